@@ -1,0 +1,1 @@
+"""Closed forms and optimal timeouts for algorithms run one after another."""

@@ -1,0 +1,38 @@
+"""Exact numbers, and powers of them that SymPy can afford."""
+
+from fractions import Fraction
+
+from sympy import Expr, Float, Integer, Mul, Rational, factorint
+
+# Up to this index, SymPy's own treatment of a root of a number stays small.
+_SMALL_ROOT = 12
+
+
+def rational(number: float | Float) -> Rational:
+    """The number that a float was meant to be: 0.1 is 1/10, and 1/3 rounded is 1/3."""
+    if isinstance(number, Float) and number._prec > 53:
+        return Rational(str(number))
+    if isinstance(number, Float) and number != 0 and not 1e-300 < abs(number) < 1e300:
+        return Rational(str(number))
+    value = float(number)
+    simple = Fraction(value).limit_denominator(10_000)
+    return Rational(simple if float(simple) == value else Fraction(repr(value)))
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    """`base**exponent`, with a rational factor of the base raised prime by prime.
+
+    SymPy writes 12**(p/q) as a q-th root of 2**(2*p) * 3**p, which never finishes for a fitted
+    shape such as 0.73451298.
+    """
+    if not (exponent.is_Rational and exponent.q > _SMALL_ROOT):
+        return base**exponent
+    content, rest = base.as_coeff_Mul(rational=True)
+    if content == 0:
+        return base**exponent
+    if content < 0:
+        content, rest = -content, -rest
+    primes = factorint(content.p, limit=10**5) | {
+        prime: -count for prime, count in factorint(content.q, limit=10**5).items()
+    }
+    return Mul(*(Integer(p) ** (n * exponent) for p, n in primes.items()), rest**exponent)
