@@ -1,0 +1,1 @@
+"""Expressions, steps and curves as plain text, LaTeX and plots."""

@@ -1,0 +1,118 @@
+"""Laying out `label = source = result` as aligned lines, with the named parts that it uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sympy import Basic
+
+from symsynth.render import shapes
+from symsynth.render.algebra import finish
+from symsynth.render.breaking import break_lines
+from symsynth.render.latex import Printer
+from symsynth.render.measure import width
+from symsynth.render.naming import choose_names
+
+# In points. The margin leaves room around an unbreakable part for indent, sign and brackets.
+_EQUALS, _BRACE, _MARGIN = 14.0, 24.0, 62.0
+# A brace cannot break across pages, so taller cases go without one.
+_MAX_BRACED_LINES = 14
+
+# The rows of an `aligned` environment. A single row with no `&` needs no environment.
+Lines = list[str]
+
+
+@dataclass(frozen=True)
+class Equation:
+    lines: Lines
+    definitions: list[Lines]
+
+
+class Typesetter:
+    """Sets the equations of one text `room` points wide, defining each name at its first use."""
+
+    def __init__(self, labels: Sequence[Basic], formulas: Sequence[Basic], room: float) -> None:
+        self._room = room
+        self._names = choose_names(labels, formulas, room)
+        self._defined: set[Basic] = set()
+        self._used: list[Basic] = []
+
+    def equation(self, label: str, sides: Sequence[Basic], stop: str = "") -> Equation:
+        """`label` is LaTeX and may be empty; `stop` is the punctuation at the very end."""
+        self._used = []
+        self._chain(label, sides, "")
+        fresh: list[Basic] = []
+        # The list grows as definitions use further names.
+        for part in self._used:
+            if part not in self._defined:
+                self._defined.add(part)
+                fresh.append(part)
+                self._chain(self._names[part], [part], "")
+        chains = [(label, sides), *((self._names[part], [part]) for part in fresh)]
+        stops = ["," for _ in fresh] + [stop]
+        first, *rest = (self._chain(*c, end) for c, end in zip(chains, stops, strict=True))
+        return Equation(first, rest)
+
+    def _chain(self, label: str, sides: Sequence[Basic], stop: str) -> Lines:
+        label_room = width(label) if width(label) < self._room / 4 else 10.0
+        room = self._room - label_room - _EQUALS
+        ends = [""] * (len(sides) - 1) + [stop]
+        blocks = [self._side(side, room, end) for side, end in zip(sides, ends, strict=True)]
+        whole = [label] * bool(label) + [self._write(side, room) for side in sides]
+        if all(len(block) == 1 for block in blocks) and width(" = ".join(whole)) <= self._room:
+            return [" = ".join([label] * bool(label) + [b[0].removeprefix("= ") for b in blocks])]
+        lines = [f"&{line}" for block in blocks for line in block]
+        if not label:
+            return ["&" + lines[0].removeprefix("&= "), *lines[1:]]
+        if label_room < width(label):
+            return [f"&{label}", *lines]
+        return [f"{label} {lines[0]}", *lines[1:]]
+
+    def _write(self, expr: Basic, room: float) -> str:
+        printer = Printer(room - _MARGIN, self._names)
+        text = printer.write(expr)
+        self._used += printer.used
+        return text
+
+    def _condition(self, test: Basic | shapes.Chain | None, room: float) -> str:
+        printer = Printer(room - _MARGIN, self._names)
+        text = printer.condition(test)
+        self._used += printer.used
+        return text
+
+    def _side(self, expr: Basic, room: float, stop: str) -> Lines:
+        if shapes.has_cases(expr):
+            return self._cases(expr, room, stop)
+        first, *rest = break_lines(self._write(expr, room) + stop, room)
+        return [f"= {first}", *rest]
+
+    def _cases(self, expr: Basic, room: float, stop: str) -> Lines:
+        values, tests = zip(*shapes.rows(expr), strict=True)
+        ends = [","] * (len(tests) - 1) + [stop] if stop else [""] * len(tests)
+        ranges = [self._condition(t, room - 30) + end for t, end in zip(tests, ends, strict=True)]
+        beside = room - _BRACE - max(map(width, ranges))
+        cells = []
+        if beside >= room / 2:
+            cells = [break_lines(self._write(value, beside), beside) for value in values]
+        if cells and sum(map(len, cells)) <= _MAX_BRACED_LINES:
+            rows = [f"{_stack(c)} & {finish(r)}" for c, r in zip(cells, ranges, strict=True)]
+            return ["= \\begin{cases}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{cases}"]
+        ranges = [
+            r if t is None else r"\text{for } " + r for t, r in zip(tests, ranges, strict=True)
+        ]
+        lines = []
+        if cells:
+            beside -= 16
+            for value, where in zip(values, ranges, strict=True):
+                block = self._side(value, beside, "")
+                lines += [*block[:-1], f"{block[-1]} && {finish(where)}"]
+            return lines
+        for value, where in zip(values, ranges, strict=True):
+            lines += self._side(value, room, "")
+            lines += [rf"\qquad {line}" for line in break_lines(where, room - 20)]
+        return lines
+
+
+def _stack(lines: Lines) -> str:
+    if len(lines) == 1:
+        return lines[0]
+    return r"\begin{aligned}[b] &" + " \\\\\n&".join(lines) + r" \end{aligned}"

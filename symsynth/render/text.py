@@ -1,0 +1,142 @@
+"""Plain text for terminals and messages, in a syntax that reads back."""
+
+from collections.abc import Iterator
+
+from sympy import Basic, Expr, Integer, S
+from sympy.printing.str import StrPrinter
+
+from symsynth.render import shapes
+from symsynth.steps import Step
+
+_INDENT = "    "
+
+
+def plain(expr: Basic) -> str:
+    """One line of text."""
+    return _Printer({"full_prec": False}).doprint(expr)
+
+
+def sentence(step: Step) -> str:
+    """The step's prose with its mentions filled in."""
+    first, *rest = step.prose.split("{}")
+    pairs = zip(step.mentions, rest, strict=True)
+    return first + "".join(plain(mention) + words for mention, words in pairs)
+
+
+def equation(label: str, expr: Basic, width: int = 100) -> str:
+    """`label = expr` in lines of at most `width` characters, where the formula allows."""
+    head = f"{label} = " if label else ""
+    if not shapes.has_cases(expr):
+        margin = " " * len(head) if len(head) <= width // 4 else _INDENT
+        return head + f"\n{margin}".join(_wrap(plain(expr), width - len(head)))
+    printer = _Printer({"full_prec": False})
+    rows = [
+        (plain(value), "otherwise" if test is None else f"for {printer.condition(test)}")
+        for value, test in shapes.rows(expr)
+    ]
+    room = max(width - len(head) - 3 - max(len(test) for _, test in rows), width // 3)
+    wrapped = [(_wrap(value, room, hang=2), test) for value, test in rows]
+    column = max(len(line) for lines, _ in wrapped for line in lines)
+    shown = [
+        line for lines, test in wrapped for line in (*lines[:-1], f"{lines[-1]:<{column}}   {test}")
+    ]
+    return head + f"\n{' ' * len(head)}".join(shown)
+
+
+def _wrap(text: str, width: int, hang: int = 0) -> list[str]:
+    """Break before the outermost sign in reach, going into brackets only when there is none."""
+    breaks = list(_breaks(text))
+    lines: list[str] = []
+    start, margin = 0, ""
+    while len(margin) + len(text) - start > width:
+        ahead = [(at, level) for at, level in breaks if at > start]
+        if not ahead:
+            break
+        reach = [(at, level) for at, level in ahead if len(margin) + at - start <= width]
+        full = [(at, level) for at, level in reach if at - start >= width // 4 or level == 0]
+        at, level = min(full or reach or ahead[:1], key=lambda spot: (spot[1], -spot[0]))
+        lines.append(margin + text[start:at].rstrip())
+        start, margin = at, " " * (hang + min(level + level % 2, 8))
+    return [*lines, margin + text[start:]]
+
+
+def _breaks(text: str) -> Iterator[tuple[int, int]]:
+    """Where a line may start, and how reluctantly: twice the depth, and one more in a product."""
+    depth = 0
+    for at, character in enumerate(text):
+        depth += (character == "(") - (character == ")")
+        if text[at - 1 : at + 2] in (" + ", " - ", " & ", " | ") or text[at - 2 : at] == ", ":
+            yield at, 2 * (depth - (character == "("))
+        elif character in "*/" and "**" not in text[at - 1 : at + 2]:
+            yield at, 2 * depth + 1
+
+
+class _Printer(StrPrinter):
+    def condition(self, test: Basic | shapes.Chain) -> str:
+        parts = self._conjuncts(test)
+        return parts[0] if len(parts) == 1 else " & ".join(f"({part})" for part in parts)
+
+    def _conjuncts(self, test: Basic | shapes.Chain) -> list[str]:
+        chains = [test] if isinstance(test, tuple) else shapes.chains(test)
+        return [
+            " ".join("=" if link == "==" else self._print(link) for link in chain)
+            for chain in chains
+        ]
+
+    _print_And = _print_Relational = condition
+
+    def _print_Or(self, expr: Basic) -> str:
+        return " | ".join(sorted(f"({self._print(part)})" for part in expr.args))
+
+    def _print_Piecewise(self, expr: Expr) -> str:
+        if (test := shapes.indicated(expr)) is not None:
+            return "*".join(f"({part})" for part in self._conjuncts(test))
+        return f"Piecewise({self.stringify(expr.args, ', ')})"
+
+    def _print_Add(self, expr: Expr) -> str:
+        text = "".join(
+            (" - " if term.negative else " + ") + self._product(term) for term in shapes.terms(expr)
+        )
+        return text[3:] if text.startswith(" + ") else "-" + text[3:]
+
+    _print_Mul = _print_Pow = _print_Add
+
+    def _product(self, term: shapes.Product) -> str:
+        above, below = (
+            [self._print(Integer(number))] * (number != 1) + [self._power(*p) for p in powers]
+            for number, powers in (
+                (term.coefficient.p, term.above),
+                (term.coefficient.q, term.below),
+            )
+        )
+        top = "*".join(above) or "1"
+        if len(below) > 1:
+            return f"{top}/({'*'.join(below)})"
+        return "/".join([top, *below])
+
+    def _power(self, base: Expr, exponent: Expr) -> str:
+        if exponent == S.Half:
+            return f"sqrt({self._print(base)})"
+        if exponent == 1:
+            return f"({self._print(base)})" if base.is_Add else self._print(base)
+        return f"{self._operand(base)}**{self._operand(exponent)}"
+
+    def _operand(self, expr: Expr) -> str:
+        text = self._print(expr)
+        compound = expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Piecewise
+        signed_or_split = expr.is_Number and (text.startswith("-") or "/" in text)
+        return f"({text})" if compound or signed_or_split else text
+
+    def _print_Exp1(self, expr: Expr) -> str:
+        return "exp(1)"
+
+    def _print_Dummy(self, expr: Expr) -> str:
+        return expr.name
+
+    def _print_Heaviside(self, expr: Expr) -> str:
+        return f"Heaviside({self.stringify(expr.pargs, ', ')})"
+
+    def _print_MinMaxBase(self, expr: Expr) -> str:
+        return f"{type(expr).__name__}({', '.join(sorted(map(self._print, expr.args)))})"
+
+    _print_Min = _print_Max = _print_MinMaxBase
