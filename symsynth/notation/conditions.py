@@ -1,0 +1,56 @@
+"""Conditions and Piecewise, built without SymPy's slow attempts to simplify them."""
+
+from collections.abc import Iterable
+
+from sympy import And, Basic, Expr, Not, Or, Piecewise, Rel, S
+
+from symsynth.notation.limits import Refusal
+
+
+def relation(left: Expr, operator: str, right: Expr) -> Basic:
+    if left.is_number and right.is_number:
+        return Rel(left, right, operator)
+    held = Rel(left, right, operator, evaluate=False)
+    if left.is_number:  # the number goes on the right, as SymPy has it
+        return type(held.reversed)(right, left, evaluate=False)
+    return held
+
+
+def all_of(conditions: Iterable[Basic]) -> Basic:
+    return _join(And, conditions)
+
+
+def any_of(conditions: Iterable[Basic]) -> Basic:
+    return _join(Or, conditions)
+
+
+def negation(condition: Basic) -> Basic:
+    return Not(condition)
+
+
+def indicator(condition: Basic) -> Expr:
+    return piecewise([(S.One, condition), (S.Zero, S.true)])
+
+
+def piecewise(pieces: Iterable[tuple[Expr, Basic]]) -> Expr:
+    kept = []
+    for value, condition in pieces:
+        if condition is S.true and not kept:
+            return value
+        if condition is not S.false:
+            kept.append((value, condition))
+        if condition is S.true:
+            break
+    if not kept:
+        raise Refusal("the value is undefined, because no case applies")
+    return Piecewise(*kept, evaluate=False)
+
+
+def _join(operator: type[And], conditions: Iterable[Basic]) -> Basic:
+    parts = dict.fromkeys(part for c in conditions for part in operator.make_args(c))
+    if operator.zero in parts:
+        return operator.zero
+    parts.pop(operator.identity, None)
+    if len(parts) < 2:
+        return next(iter(parts), operator.identity)
+    return operator(*parts, evaluate=False)

@@ -1,0 +1,17 @@
+"""How large a formula may be. docs/notation.md states these."""
+
+from symsynth.errors import InputError
+
+MAX_LENGTH = 500_000
+MAX_NAME = 64
+MAX_BRACKETS = 200
+MAX_DEPTH = 60  # operations inside operations
+MAX_DIGITS = 100_000  # of an exact numerator or denominator
+MAX_ROOT_DIGITS = 1_100  # under a root, where SymPy looks for factors
+MAX_EXPONENT = 100_000
+MAX_ORDER = 20_000  # of gamma, factorial and their relatives
+MAX_ARGUMENT_DIGITS = 100  # before the point, in a constant that a function is applied to
+
+
+class Refusal(InputError):
+    """A value that cannot be built. The builder adds where in the text it stands."""

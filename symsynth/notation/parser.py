@@ -1,0 +1,55 @@
+"""The stages from text to expression."""
+
+from collections.abc import Mapping, Sequence
+
+from sympy import Expr
+
+from symsynth.errors import InputError
+from symsynth.notation.brackets import resolve_bars
+from symsynth.notation.builder import Builder
+from symsynth.notation.layout import strip_layout
+from symsynth.notation.limits import MAX_LENGTH
+from symsynth.notation.names import canonical_name
+from symsynth.notation.roles import assign_roles
+from symsynth.notation.scanner import scan
+from symsynth.notation.tex import mark_arguments, mark_differentials
+from symsynth.notation.tokens import Source
+from symsynth.notation.tree import chain, syntax_tree
+from symsynth.notation.words import split_words
+
+
+def parse(
+    text: str,
+    symbols: Mapping[str, Expr] | None = None,
+    variables: Sequence[str] = ("x", "y", "z"),
+) -> Expr:
+    """Read plain text or LaTeX. docs/notation.md has the syntax and the limits.
+
+    Each name becomes a positive symbol, unless `symbols` gives another symbol or a value for it.
+    `variables` are the names that may be run together in a product, as in `12xy`.
+    """
+    if not isinstance(text, str):
+        raise InputError(f"a formula must be text, not {type(text).__name__}")
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"the formula is too long: the limit is {MAX_LENGTH:,} characters")
+    source = Source(text)
+    symbols = {canonical_name(name): value for name, value in (symbols or {}).items()}
+    variables = [canonical_name(name) for name in variables]
+
+    tokens = strip_layout(source, scan(source), variables)
+    if not tokens:
+        raise InputError("the formula is empty")
+    tokens = mark_arguments(source, resolve_bars(source, tokens))
+    tokens = split_words(source, mark_differentials(source, tokens), variables)
+    tree = syntax_tree(source, assign_roles(source, tokens, variables, symbols))
+    for operator in chain(tree, "comparison")[1::2]:
+        if operator.value == "==":
+            raise source.error(
+                operator.start, "give one formula: '=' may only follow a left side such as f(x, y)"
+            )
+    try:
+        return Builder(source, symbols).value(tree)
+    except RecursionError:
+        raise InputError("the formula is nested too deeply") from None
+    except (ArithmeticError, TypeError, ValueError) as error:  # SymPy's word for 1 < sqrt(-x)
+        raise InputError(f"the formula has no real value: {error}") from error
