@@ -1,0 +1,1 @@
+"""Measurements of coverage, speed and memory. Each is run with `python -m`."""

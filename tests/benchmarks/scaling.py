@@ -1,0 +1,77 @@
+"""How time grows with the size of a mixture, and how much memory the whole corpus takes.
+
+python -m tests.benchmarks.scaling
+"""
+
+import argparse
+import resource
+import sys
+
+import symsynth as ss
+from tests.benchmarks import corpus
+from tests.benchmarks.cold import preload, run_cold, timed
+from tests.benchmarks.tables import duration, print_table
+from tests.families.expressions import build
+
+SIZES = (10, 100)
+# The i-th of n components. Both sizes span the same range of scales, and no two terms merge.
+COMPONENTS = {
+    "exponentials": "exp(-x/{s})/{s}*exp(-y/{t})/{t}",
+    "gamma and Rayleigh": "sqrt(x)*exp(-x/{s})/(gamma(3/2)*{s}**(3/2))*y*exp(-(y/{t})**2/2)/{t}**2",
+    "boxes": "Piecewise((1, (x >= {s}) & (x < {s} + 1) & (y >= {t}) & (y < {t} + 1)), (0, True))",
+}
+
+
+def _mixture_stages(component, size):
+    terms = (
+        component.format(s=f"(1/4 + 10*{i}/{size})", t=f"(11 - 10*{i}/{size})") for i in range(size)
+    )
+    density = build(" + ".join(f"{term}/{size}" for term in terms))
+    derivation, seconds = timed(ss.derive, density)
+    yield {"derive": seconds}
+    yield {"minimize": timed(derivation.minimize)[1]}
+
+
+def _mixture_rows(name, repeats, limit):
+    runs = [
+        [run_cold(_mixture_stages, COMPONENTS[name], size, limit=limit) for _ in range(repeats)]
+        for size in SIZES
+    ]
+    for call in ("derive", "minimize"):
+        if errors := [run["error"] for group in runs for run in group if call not in run]:
+            yield name, f"`{call}`", "", "", errors[0]
+        else:
+            small, large = (min(run[call] for run in group) for group in runs)
+            yield name, f"`{call}`", duration(small), duration(large), f"{large / small:.1f}"
+
+
+def _print_memory():
+    """In this process: a fork would not count the libraries' pages that it never touches."""
+    kept = []  # as a user who holds on to every result would
+    for case in corpus.CASES:
+        derivation = ss.derive(corpus.density(case))
+        particular = derivation.subs(corpus.values(case)) if case["parameters"] else derivation
+        kept.append((derivation, particular.minimize()))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+    print(f"Peak memory for all {len(kept)} densities in one process: {megabytes:.0f} MB.")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", choices=("time", "memory"))
+    parser.add_argument("--repeats", type=int, default=3, help="cold runs; the fastest counts")
+    parser.add_argument("--limit", type=float, default=120, help="seconds a call")
+    options = parser.parse_args()
+    preload()
+    if options.only != "memory":
+        print_table(
+            ("Mixture", "Call", *(f"{size} components" for size in SIZES), "Ratio"),
+            [r for name in COMPONENTS for r in _mixture_rows(name, options.repeats, options.limit)],
+        )
+    if options.only != "time":
+        _print_memory()
+
+
+if __name__ == "__main__":
+    main()
