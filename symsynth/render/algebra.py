@@ -33,7 +33,7 @@ class AlgebraPrinter(LatexPrinter):
     def __init__(self, limit: float = inf, names: Mapping[Basic, str] | None = None) -> None:
         super().__init__()
         self.limit = limit
-        self.names = names or {}
+        self.names = {} if names is None else names
         self.used: list[Basic] = []
         self._in_script = False
 
@@ -93,8 +93,7 @@ class AlgebraPrinter(LatexPrinter):
             under = self._factors(below)
             return f"{self._factors(top + above)}/{self._bracket(under) if below[1:] else under}"
         # A plain number goes in front; what is large or trails off stays out of any fraction.
-        outside = (Piecewise, Integral, Sum, exp) if above[1:] else (Piecewise, Integral, Sum)
-        after = [p for p in above if not term.below or isinstance(p[0], outside)]
+        after = [p for p in above if not term.below or self._trails(p[0], alone=len(above) == 1)]
         inside = [p for p in above if p not in after]
         under = self._factors(below, bare=True)
         if self._wide(under):
@@ -102,9 +101,16 @@ class AlgebraPrinter(LatexPrinter):
             return juxtapose([self._factors(top + above), inverse] if top + above else [inverse])
         over = self._factors(top + inside, bare=True)
         if self._wide(over):
-            return juxtapose([rf"\frac{{1}}{{{under}}}", self._factors(top + above)])
+            lead = [] if self._wide(self._factors(top)) else top
+            rest = self._factors(top[len(lead) :] + above)
+            return juxtapose([rf"\frac{{{self._factors(lead)}}}{{{under}}}", rest])
         fraction = rf"\frac{{{over}}}{{{under}}}"
         return juxtapose([fraction, self._factors(after)]) if after else fraction
+
+    def _trails(self, base: Expr, alone: bool) -> bool:
+        if isinstance(base, exp):
+            return not alone or self._print(base).startswith(r"\exp")
+        return isinstance(base, Piecewise | Integral | Sum)
 
     def _factors(self, powers: list[shapes.Power], bare: bool = False) -> str:
         if bare and len(powers) == 1 and powers[0][1] == 1:
@@ -163,7 +169,8 @@ def juxtapose(factors: list[str]) -> str:
     text = ""
     for before, factor in zip(["", *factors], factors, strict=False):
         if before:
-            root = re.search(r"^\\sqrt|\\sqrt\{[^{}]*\}$", before) and factor[0] not in "(\\"
+            letter = re.match(r"\w|\\(?!left|big|operatorname|ln|exp|sqrt)", factor)
+            root = before.startswith(r"\sqrt") and letter
             words = r"\mathit" in before[:7] + factor[:7]
             text += r"\," * bool(root or words) + TIMES + r"\cdot " * factor[0].isdigit()
         text += factor

@@ -52,6 +52,7 @@ def article(title: str, body: str) -> str:
     lines += [
         r"\setlength{\parindent}{0pt}",
         r"\setlength{\parskip}{4pt plus 2pt}",
+        r"\allowdisplaybreaks[1]",
         r"\sloppy",
         "",
         r"\begin{document}",
@@ -73,7 +74,7 @@ def notebook(steps: Sequence[Step]) -> str:
         if equation:
             rows.append(_boxed(equation.lines))
             if equation.definitions:
-                rows += [r"\text{where}", *map(_boxed, equation.definitions)]
+                rows += [r"\text{where}", _boxed(equation.definitions)]
     block = r" \\[6pt] ".join(f"&{row}" for row in rows).replace("\n", " ")
     return rf"$$\begin{{aligned}} {block} \end{{aligned}}$$"
 
@@ -115,18 +116,17 @@ def _inline(expr: Basic) -> str:
 def _displayed(equation: Equation) -> str:
     blocks = [_environment(equation.lines)]
     if equation.definitions:
-        blocks += ["where", *map(_environment, equation.definitions)]
+        blocks += ["where", _environment(equation.definitions)]
     return "\n".join(blocks)
 
 
 def _environment(lines: Lines) -> str:
     if len(lines) == 1 and not _is_aligned(lines[0]):
         return f"\\[\n{lines[0]}\n\\]"
-    # Only a long display may break across pages, and never next to its first or last line.
-    ends = [r" \displaybreak[1]\\" if 0 < i < len(lines) - 2 else r" \\" for i in range(len(lines))]
-    if len(lines) <= 8:
-        ends = [r" \\"] * len(lines)
-    rows = [line + end for line, end in zip(lines, [*ends[:-1], ""], strict=True)]
+    # A tall display breaks across pages whatever the preamble says.
+    breakable = range(1, len(lines) - 2) if len(lines) > 14 else ()
+    ends = [r" \displaybreak[1]\\" if i in breakable else r" \\" for i in range(len(lines) - 1)]
+    rows = [line + end for line, end in zip(lines, [*ends, ""], strict=True)]
     return "\n".join([r"\begin{align*}", *rows, r"\end{align*}"])
 
 

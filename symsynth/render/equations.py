@@ -1,5 +1,6 @@
 """Laying out `label = source = result` as aligned lines, with the named parts that it uses."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,10 +11,10 @@ from symsynth.render.algebra import finish
 from symsynth.render.breaking import break_lines
 from symsynth.render.latex import Printer
 from symsynth.render.measure import width
-from symsynth.render.naming import choose_names
+from symsynth.render.naming import Names
 
 # In points. The margin leaves room around an unbreakable part for indent, sign and brackets.
-_EQUALS, _BRACE, _MARGIN = 14.0, 24.0, 62.0
+_EQUALS, _BRACE, _LABEL, _MARGIN = 14.0, 26.0, 40.0, 62.0
 # A brace cannot break across pages, so taller cases go without one.
 _MAX_BRACED_LINES = 14
 
@@ -24,7 +25,7 @@ Lines = list[str]
 @dataclass(frozen=True)
 class Equation:
     lines: Lines
-    definitions: list[Lines]
+    definitions: Lines
 
 
 class Typesetter:
@@ -32,7 +33,7 @@ class Typesetter:
 
     def __init__(self, labels: Sequence[Basic], formulas: Sequence[Basic], room: float) -> None:
         self._room = room
-        self._names = choose_names(labels, formulas, room)
+        self._names = Names(labels, formulas, room)
         self._defined: set[Basic] = set()
         self._used: list[Basic] = []
 
@@ -47,19 +48,24 @@ class Typesetter:
                 self._defined.add(part)
                 fresh.append(part)
                 self._chain(self._names[part], [part], "")
-        chains = [(label, sides), *((self._names[part], [part]) for part in fresh)]
-        stops = ["," for _ in fresh] + [stop]
-        first, *rest = (self._chain(*c, end) for c, end in zip(chains, stops, strict=True))
-        return Equation(first, rest)
+        lines = self._chain(label, sides, "," if fresh else stop)
+        definitions = []
+        for part in fresh:
+            end = stop if part is fresh[-1] else ","
+            definitions += self._chain(self._names[part], [part], end, aligned=len(fresh) > 1)
+        return Equation(lines, definitions)
 
-    def _chain(self, label: str, sides: Sequence[Basic], stop: str) -> Lines:
-        label_room = width(label) if width(label) < self._room / 4 else 10.0
+    def _chain(self, label: str, sides: Sequence[Basic], stop: str, aligned: bool = False) -> Lines:
+        # Labels aligned with each other all take the room of the widest.
+        label_room = max(width(label), _LABEL * aligned)
+        label_room = label_room if label_room < self._room / 4 else 10.0
         room = self._room - label_room - _EQUALS
         ends = [""] * (len(sides) - 1) + [stop]
         blocks = [self._side(side, room, end) for side, end in zip(sides, ends, strict=True)]
-        whole = [label] * bool(label) + [self._write(side, room) for side in sides]
-        if all(len(block) == 1 for block in blocks) and width(" = ".join(whole)) <= self._room:
-            return [" = ".join([label] * bool(label) + [b[0].removeprefix("= ") for b in blocks])]
+        if not aligned and all(len(block) == 1 for block in blocks):
+            line = " ".join([label, *(block[0] for block in blocks)]).removeprefix(" = ")
+            if width(line) <= self._room or (len(blocks) == 1 and label_room >= width(label)):
+                return [line]
         lines = [f"&{line}" for block in blocks for line in block]
         if not label:
             return ["&" + lines[0].removeprefix("&= "), *lines[1:]]
@@ -115,4 +121,6 @@ class Typesetter:
 def _stack(lines: Lines) -> str:
     if len(lines) == 1:
         return lines[0]
-    return r"\begin{aligned}[b] &" + " \\\\\n&".join(lines) + r" \end{aligned}"
+    # An array sets a leading sign too tight, and has a margin that KaTeX cannot drop with @{}.
+    lines = [re.sub(r"(?<=\\quad [-+]) ", r"\\, ", line) for line in lines]
+    return r"\!\!\!\begin{array}{l} " + " \\\\\n".join(lines) + r" \end{array}"

@@ -101,8 +101,8 @@ def name(text: str) -> str:
     head, _, subscript = text.partition("_")
     if head and subscript:
         return f"{_letters(head, 'mathit')}_{{{_letters(subscript, 'mathrm')}}}"
-    # A bare e is Euler's number.
-    return r"\mathit{e}" if text == "e" else _letters(text, "mathit")
+    # A bare e or E would read back as Euler's number.
+    return rf"\mathit{{{text}}}" if text in ("e", "E") else _letters(text, "mathit")
 
 
 def _letters(text: str, font: str) -> str:

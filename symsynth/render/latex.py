@@ -24,7 +24,7 @@ _FUNCTIONS = {
 }
 # Functions whose first argument is written as a subscript.
 _ORDERED = {"expint": "E", "besseli": "I", "besselj": "J", "besselk": "K", "polylog": "Li"}
-_LEFT_TO_SYMPY = {"binomial", "factorial", "floor", "ceiling", "hyper", "meijerg"}
+_LEFT_TO_SYMPY = {"Not", "binomial", "factorial", "floor", "ceiling", "hyper", "meijerg"}
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 
 
@@ -52,8 +52,8 @@ class Printer(AlgebraPrinter):
 
     def _print_Indexed(self, expr: Expr) -> str:
         base, indices = name(expr.base.name), ", ".join(map(self._print, expr.indices))
-        if base in ("E", "P"):
-            return base + self._bracket(indices, "[", "]")
+        if expr.base.name in ("E", "P"):
+            return expr.base.name + self._bracket(indices, "[", "]")
         return f"{{{base}}}_{{{indices}}}" if "_" in base else f"{base}_{{{indices}}}"
 
     def _print_Tuple(self, expr: Basic) -> str:
@@ -95,6 +95,12 @@ class Printer(AlgebraPrinter):
     def _operand(self, expr: Expr) -> str:
         text = self._print(expr)
         return self._bracket(text) if expr.is_Add or text.startswith("-") else text
+
+    def _print_Limit(self, expr: Expr) -> str:
+        body, variable, point, side = expr.args
+        mark = "" if point.is_infinite or side.name == "+-" else f"^{{{side.name}}}"
+        target = rf"{self._print(variable)} \to {self._script(point)}{mark}"
+        return rf"\lim_{{{target}}} {self._operand(body)}"
 
     def _print_Derivative(self, expr: Expr) -> str:
         signs = []

@@ -3,10 +3,10 @@
 import re
 from functools import lru_cache
 
-TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[^ ]", re.DOTALL)
+TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\[3pt\]|\\.|[^ ]", re.DOTALL)
 
 _SIZES = {
-    0.0: r"\mathit \mathrm \displaystyle \allowbreak",
+    0.0: r"\mathit \mathrm [3pt]",
     1.7: r"\, \operatorname",
     2.8: r"\; . [ ] |",
     3.9: "( ) i l t",
@@ -25,7 +25,7 @@ _WIDTHS = {token: width for width, tokens in _SIZES.items() for token in tokens.
 # What a grown bracket adds to the plain one.
 _WIDTHS |= {r"\left": 4.0, r"\right": 4.0, r"\bigl": 0.7, r"\bigr": 0.7}
 _WIDTHS |= {r"\biggl": 3.5, r"\biggr": 3.5}
-_WORDS = re.compile(r"\\(exp|log|min|max|(arc)?(sin|cos|tan|cot|sec|csc)h?)")
+_WORDS = re.compile(r"\\(exp|lim|min|max|(arc)?(sin|cos|tan|cot|sec|csc)h?)")
 _SCRIPT = 0.8
 
 
@@ -58,10 +58,10 @@ def _item(stack: list[str], script: bool) -> float:
             second = _item(stack, True)
         return _SCRIPT * max(first, second) + 0.5
     if token == r"\begin{cases}":
-        cells = [_row(stack, script)]
-        while stack and stack.pop() != r"\end{cases}":
-            cells.append(_row(stack, script))
-        return max(cells[::2]) + max(cells[1::2], default=0) + 24
+        values, conditions = [_row(stack, script)], [0.0]
+        while stack and (separator := stack.pop()) != r"\end{cases}":
+            (conditions if separator == "&" else values).append(_row(stack, script))
+        return max(values) + max(conditions) + 24
     if script and token in "+-":
         return 7.8
     if token in _WIDTHS:

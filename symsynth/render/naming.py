@@ -1,7 +1,7 @@
 """Choosing the parts of a derivation that are shown by name and spelt out once."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
 from sympy import Basic, Indexed, Integral, Sum, Symbol
@@ -17,54 +17,78 @@ _BULKY = 115.0
 _MAX_NESTED_ROWS = 6
 
 
-def choose_names(
-    labels: Sequence[Basic], formulas: Sequence[Basic], room: float
-) -> dict[Basic, str]:
-    """LaTeX names for bulky repeated constants, and for parts that could not be broken."""
-    everything = [*labels, *formulas]
-    variables = {s for label in labels if label.args for s in label.free_symbols}
-    for formula in formulas:
-        variables |= {s for s in formula.atoms(Symbol) if shapes.is_variable(s)}
-        variables |= {v for binder in formula.atoms(Integral, Sum) for v in binder.variables}
+class Names(Mapping[Basic, str]):
+    """LaTeX names for bulky repeated constants, and for parts that no line could break in.
 
+    Names are numbered in the order in which they are first asked for.
+    """
+
+    def __init__(self, labels: Sequence[Basic], formulas: Sequence[Basic], room: float) -> None:
+        self._variables = {s for label in labels if label.args for s in label.free_symbols}
+        for formula in formulas:
+            self._variables |= {s for s in formula.atoms(Symbol) if shapes.is_variable(s)}
+            self._variables |= {v for b in formula.atoms(Integral, Sum) for v in b.variables}
+        self._parts = _choose(formulas, self._variables, room)
+        everything = [*labels, *formulas]
+        taken = {name(a.name) for e in everything for a in e.atoms(Symbol, AppliedUndef)}
+        taken |= {latex(a) for e in everything for a in e.atoms(Indexed)}
+        self._constants, self._functions = _unused("C", taken), _unused("h", taken)
+        self._given: dict[Basic, str] = {}
+
+    def __getitem__(self, part: Basic) -> str:
+        if part not in self._parts:
+            raise KeyError(part)
+        if part not in self._given:
+            args = ", ".join(sorted(map(latex, part.free_symbols & self._variables)))
+            self._given[part] = (
+                f"{next(self._functions)}({args})" if args else next(self._constants)
+            )
+        return self._given[part]
+
+    def __contains__(self, part: object) -> bool:
+        return part in self._parts
+
+    def __iter__(self) -> Iterator[Basic]:
+        return iter(self._parts)
+
+    def __len__(self) -> int:
+        return len(self._parts)
+
+
+def _choose(formulas: Sequence[Basic], variables: set[Basic], room: float) -> set[Basic]:
     uses: Counter[Basic] = Counter()
-    rigid: set[Basic] = set()
+    chosen = set()
 
     def visit(parent: Basic) -> None:
-        rigid.update(_rigid_parts(parent, room))
-        for part in parent.args:
+        for part, in_script in _shown_parts(parent):
             compound = part.is_Add or (part.is_Function and not part.is_Boolean)
-            constant = compound and not part.free_symbols & variables
-            if part in rigid or (constant and width(latex(part)) > _BULKY):
+            if compound and not part.free_symbols & variables and width(latex(part)) > _BULKY:
                 uses[part] += 1
+            if uses[part] > 1 or _too_large(part, in_script, room):
+                chosen.add(part)
             # A named part is spelt out once, however often it is used.
             if uses[part] <= 1:
                 visit(part)
 
     for formula in formulas:
         visit(formula)
-
-    taken = {name(a.name) for e in everything for a in e.atoms(Symbol, AppliedUndef)}
-    taken |= {latex(a) for e in everything for a in e.atoms(Indexed)}
-    constants, functions = _unused("C", taken), _unused("h", taken)
-    names = {}
-    for part, times in uses.items():
-        if times > 1 or part in rigid:
-            arguments = ", ".join(sorted(map(latex, part.free_symbols & variables)))
-            names[part] = f"{next(functions)}({arguments})" if arguments else next(constants)
-    return names
+    return chosen
 
 
-def _rigid_parts(parent: Basic, room: float) -> Iterator[Basic]:
-    """Exponents, limits and inner cases that are too large, since no line can break in them."""
-    scripts = parent.args[1:] if parent.is_Pow or isinstance(parent, Integral | Sum) else ()
-    for part in parent.args:
-        if shapes.has_cases(part):
-            if len(part.args) > _MAX_NESTED_ROWS or width(latex(part)) > 0.6 * room:
-                yield part
-        elif part in scripts:
-            ends = [part] if parent.is_Pow else part.args[1:]
-            yield from (end for end in ends if end.args and width(latex(end)) > 0.4 * room)
+def _shown_parts(parent: Basic) -> list[tuple[Basic, bool]]:
+    """The parts as the printer will meet them, and whether each is set small."""
+    if parent.is_Mul or parent.is_Pow:
+        term = shapes.product(parent)
+        return [(p[i], i == 1) for p in term.above + term.below for i in (0, 1)]
+    if isinstance(parent, Integral | Sum):
+        return [(parent.function, False), *((e, True) for ends in parent.limits for e in ends[1:])]
+    return [(part, False) for part in parent.args]
+
+
+def _too_large(part: Basic, in_script: bool, room: float) -> bool:
+    if shapes.has_cases(part):
+        return len(part.args) > _MAX_NESTED_ROWS or width(latex(part)) > 0.6 * room
+    return in_script and bool(part.args) and width(latex(part)) > 0.4 * room
 
 
 def _unused(letter: str, taken: set[str]) -> Iterator[str]:

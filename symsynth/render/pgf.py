@@ -21,7 +21,7 @@ def picture(chart: Chart) -> str:
         "axis lines*=left, tick align=outside, unbounded coords=jump",
         "yticklabel style={/pgf/number format/precision=4}",
         "legend style={at={(0.5,-0.24)}, anchor=north, draw=none, font=\\small}",
-        "legend cell align=left",
+        "legend cell align=left, legend style={column sep=4pt}",
     ]
     points = " ".join(
         _point(x, y) if isfinite(y) else f"({x:.5g},nan)" for x, y in chart.points if chart.shows(x)

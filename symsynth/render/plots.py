@@ -59,7 +59,8 @@ def draw(chart: Chart, ax: Axes | None = None) -> Axes:
     _label(ax, chart.x_label, chart.y_label)
     if legend:
         # Labels are filled in afterwards, since matplotlib drops one that starts with "_".
-        box = ax.legend([line for line, _ in legend], [" "] * len(legend), handlelength=2.6)
+        lines = [line for line, _ in legend]
+        box = ax.legend(lines, [" "] * len(lines), handlelength=2.6, borderaxespad=1)
         for text, (_, label) in zip(box.get_texts(), legend, strict=True):
             text.set(text=label, **_VERBATIM)
     return ax
@@ -109,10 +110,12 @@ def draw_density(
     colours: dict[str, Any] = {"cmap": "viridis", "vmin": 0, "vmax": top}
     if ax.name == "3d":
         solid: Any = ax
-        solid.plot_surface(*np.meshgrid(xs, ys), heights, rcount=_GRID, ccount=_GRID, **colours)
+        grid = np.meshgrid(xs, ys)
+        solid.plot_surface(*grid, heights, rstride=1, cstride=1, antialiased=False, **colours)
         solid.set_zlabel("density")
     else:
-        mesh = ax.pcolormesh(xs, ys, heights, shading="nearest", rasterized=True, **colours)
+        xs[[0, -1]], ys[[0, -1]] = (0, x_max), (0, y_max)
+        mesh = ax.pcolormesh(xs, ys, heights, shading="gouraud", rasterized=True, **colours)
         ax.figure.colorbar(mesh, ax=ax, label="density", extend="max" if clipped else "neither")
     _label(ax, *labels)
     return ax

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Basic, Expr, Integer, S
+from sympy import Basic, Expr, Integer, S, Symbol
 from sympy.printing.str import StrPrinter
 
 from symsynth.render import shapes
@@ -13,7 +13,7 @@ _INDENT = "    "
 
 def plain(expr: Basic) -> str:
     """One line of text."""
-    return _Printer({"full_prec": False}).doprint(expr)
+    return _Printer(expr).doprint(expr)
 
 
 def sentence(step: Step) -> str:
@@ -29,7 +29,7 @@ def equation(label: str, expr: Basic, width: int = 100) -> str:
     if not shapes.has_cases(expr):
         margin = " " * len(head) if len(head) <= width // 4 else _INDENT
         return head + f"\n{margin}".join(_wrap(plain(expr), width - len(head)))
-    printer = _Printer({"full_prec": False})
+    printer = _Printer(expr)
     rows = [
         (plain(value), "otherwise" if test is None else f"for {printer.condition(test)}")
         for value, test in shapes.rows(expr)
@@ -72,6 +72,10 @@ def _breaks(text: str) -> Iterator[tuple[int, int]]:
 
 
 class _Printer(StrPrinter):
+    def __init__(self, whole: Basic) -> None:
+        super().__init__({"full_prec": False})
+        self._whole = whole
+
     def condition(self, test: Basic | shapes.Chain) -> str:
         parts = self._conjuncts(test)
         return parts[0] if len(parts) == 1 else " & ".join(f"({part})" for part in parts)
@@ -129,6 +133,11 @@ class _Printer(StrPrinter):
 
     def _print_Exp1(self, expr: Expr) -> str:
         return "exp(1)"
+
+    def _print_gamma(self, expr: Expr) -> str:
+        # Beside a parameter called gamma, gamma(x) could be a product.
+        clash = any(symbol.name in ("gamma", "γ") for symbol in self._whole.atoms(Symbol))
+        return f"{'Gamma' if clash else 'gamma'}({self._print(expr.args[0])})"
 
     def _print_Dummy(self, expr: Expr) -> str:
         return expr.name
