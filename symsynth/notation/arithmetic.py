@@ -4,32 +4,41 @@ from collections.abc import Sequence
 from decimal import Decimal
 from math import lcm, log10
 
-from sympy import Add, Expr, Mul, Pow, Rational, S, exp, log
+from sympy import AccumBounds, Add, Expr, Integer, Mul, Pow, Rational, S, exp, factorrat, log
 
 from symsynth import exact
 from symsynth.notation.limits import (
     MAX_ARGUMENT_DIGITS,
+    MAX_CONSTANT_DEPTH,
     MAX_DIGITS,
     MAX_EXPONENT,
     MAX_ROOT_DIGITS,
     Refusal,
 )
+from symsynth.notation.size import digits, height, is_bulky, is_constant, reach
+
+# Longer numbers than this are not worth a search for large prime factors.
+_FACTORED_DIGITS = 24
 
 
 def number(text: str) -> Rational:
     mantissa, _, exponent = text.lower().partition("e")
     _check_digits(len(mantissa) + abs(float(exponent or 0)))
     # Decimal, because int() refuses more than 4,300 digits.
-    return Rational(*Decimal(text).as_integer_ratio())
+    return defined(Rational(*Decimal(text).as_integer_ratio()))
 
 
 def add(terms: Sequence[Expr]) -> Expr:
-    denominators: dict[Expr, int] = {}
+    denominators: dict[Expr, set[int]] = {}
     for term in terms:
         for part in Add.make_args(term):
             coefficient, rest = part.as_coeff_Mul(rational=True)
-            denominators[rest] = lcm(denominators.get(rest, 1), coefficient.q)
-            _check_digits(log10(denominators[rest]))
+            denominators.setdefault(rest, set()).add(coefficient.q)
+    for group in denominators.values():
+        common = 1
+        for denominator in group:
+            common = lcm(common, denominator)
+            _check_digits(log10(common))
     return defined(Add(*terms))
 
 
@@ -38,12 +47,11 @@ def multiply(factors: Sequence[Expr]) -> Expr:
         return factors[0]
     parts = [part for factor in factors for part in Mul.make_args(factor)]
     rationals = [part for part in parts if part.is_Rational]
-    _check_digits(sum(log10(abs(part.p) or 1) for part in rationals))
-    _check_digits(sum(log10(part.q) for part in rationals))
-    # SymPy gathers roots of numbers under one sign, and spreads a number over a sum.
-    _check_root(sum(_digits(p.base) for p in parts if p.is_Pow and p.base.is_Rational))
-    if len(parts) == len(rationals) + 1:
-        _check_digits(sum(map(_digits, parts)) / 2)
+    others = sum(digits(part) for part in parts if not part.is_Rational)
+    _check_digits(others + sum(log10(abs(part.p) or 1) for part in rationals))
+    _check_digits(others + sum(log10(part.q) for part in rationals))
+    # SymPy gathers roots of numbers under one sign.
+    _check_root(sum(digits(p.base) for p in parts if p.is_Pow and p.base.is_Rational))
     return defined(Mul(*factors))
 
 
@@ -52,30 +60,39 @@ def power(base: Expr, exponent: Expr) -> Expr:
         return exponential(exponent)
     if base is S.Zero and exponent.is_negative:
         raise Refusal("division by zero")
-    if exponent is S.NegativeOne:
+    if exponent is not S.NegativeOne:
+        _check_power(base, exponent)
+    if exponent.is_Integer:
         return defined(base**exponent)
-    check_constant(exponent)
-    reach = _reach(exponent)
-    if reach * _degree(base) > MAX_EXPONENT:
-        raise Refusal(f"the exponent is too large: the limit is {MAX_EXPONENT:,}")
-    if not base.is_Add or base.is_number:
-        _check_digits(reach * _digits(base))
-    if not exponent.is_Integer and not base.is_Add:
-        _check_root(_digits(base))
-    if not exponent.is_Rational or exponent.is_Integer:
+    if is_bulky(base) or is_bulky(exponent):
+        return Pow(base, exponent, evaluate=False)
+    if not exponent.is_Rational:
         return defined(base**exponent)
     if base.is_number and base.is_negative:
         raise Refusal("a fractional power of a negative number is not real")
-    # Take 18**(1/3) apart, or SymPy would merge the exponents and bypass exact.power.
-    roots = [p for p in Mul.make_args(base) if p.is_Pow and p.base.is_Rational and p.base > 0]
-    rest = Mul(*(p for p in Mul.make_args(base) if p not in roots)) if roots else base
-    raised = [exact.power(root.base, root.exp * exponent) for root in roots]
-    return defined(Mul(exact.power(rest, exponent), *raised))
+    return defined(_fractional_power(base, exponent))
+
+
+def _fractional_power(base: Expr, exponent: Rational) -> Expr:
+    raised, rest = [], []
+    for factor in Mul.make_args(base):
+        if factor.is_Pow and factor.base.is_Rational and factor.base > 0 and factor.exp.is_Rational:
+            # SymPy would merge the exponents of (18**(1/3))**p and so bypass exact.power.
+            raised.append(exact.power(factor.base, factor.exp * exponent))
+        elif factor.is_Rational and factor > 0 and digits(factor) > _FACTORED_DIGITS:
+            primes = factorrat(factor, limit=2**15, use_rho=False, use_pm1=False)
+            raised += [Integer(prime) ** (count * exponent) for prime, count in primes.items()]
+        else:
+            rest.append(factor)
+    return Mul(exact.power(Mul(*rest), exponent), *raised)
 
 
 def exponential(argument: Expr) -> Expr:
     """exp(argument). SymPy turns exp(c*log(b)) into b**c, so that part goes through `power`."""
     check_constant(argument)
+    if is_bulky(argument):
+        _check_logarithms(argument)
+        return exp(argument, evaluate=False)
     if not argument.has(log):
         return defined(exp(argument))
     powers, others = [], []
@@ -85,19 +102,15 @@ def exponential(argument: Expr) -> Expr:
             powers.append(power(logarithms[0].args[0], coefficient))
         else:
             others.append(term)
-    rest = Add(*others)
-    # Held, because SymPy would try logcombine, which raises numbers to any coefficient.
-    held = exp(rest, evaluate=False) if rest.has(log) else exp(rest)
-    return multiply([*powers, held])
+    _check_logarithms(Add(*others))
+    return multiply([*powers, defined(exp(Add(*others)))])
 
 
 def check_constant(argument: Expr) -> None:
     """Refuse a constant so large that SymPy could not find the sign of a function of it."""
-    for term in Add.make_args(argument):
-        if not term.is_number or term.is_infinite:
-            continue
+    for term in filter(is_constant, Add.make_args(argument)):
         size = abs(term if term.is_Rational else term.evalf(3))
-        if size.is_Number and size > 10**MAX_ARGUMENT_DIGITS:
+        if (size.is_Rational or size.is_Float) and size > 10**MAX_ARGUMENT_DIGITS:
             raise Refusal(
                 f"the number is too large here: the limit for an exponent or the argument of "
                 f"this function is 1e{MAX_ARGUMENT_DIGITS}"
@@ -105,43 +118,51 @@ def check_constant(argument: Expr) -> None:
 
 
 def defined(value: Expr) -> Expr:
+    if value.args and value.is_number and height(value) > MAX_CONSTANT_DEPTH:
+        raise Refusal(f"a constant is nested too deeply: the limit is {MAX_CONSTANT_DEPTH}")
     for term in Add.make_args(value):
         for factor in Mul.make_args(term):
-            if factor is S.NaN or factor is S.ComplexInfinity:
+            if factor is S.NaN or factor is S.ComplexInfinity or isinstance(factor, AccumBounds):
                 raise Refusal("the value is undefined (nan, or a division by zero)")
             if factor is S.ImaginaryUnit:
                 raise Refusal("the value is not a real number")
+            if factor.is_Integer:
+                # Asked in any other order, SymPy may settle the sign by testing for a prime.
+                _ = factor.is_zero, factor.is_positive
     return value
 
 
-def _digits(value: Expr) -> float:
-    """The digits that SymPy might multiply out for each unit of a power of `value`."""
-    if value.is_Rational:
-        return log10(max(abs(value.p), value.q))
-    if value.is_Pow:
-        return _digits(value.base) * _reach(value.exp)
-    if value.is_Mul:
-        return sum(map(_digits, value.args))
-    return max(map(_digits, value.args)) if value.is_Add else 0
+def _check_power(base: Expr, exponent: Expr) -> None:
+    check_constant(exponent)
+    for factor in Mul.make_args(base):
+        inner, inner_exponent = (factor, S.One) if factor.is_Rational else factor.as_base_exp()
+        merged = inner_exponent * exponent
+        if inner is S.Exp1:
+            check_constant(merged)
+            _check_logarithms(merged)
+            continue
+        if reach(merged) > MAX_EXPONENT:
+            raise Refusal(f"the exponent is too large: the limit is {MAX_EXPONENT:,}")
+        if inner.is_number:
+            _check_digits(reach(merged) * digits(inner))
+            _check_logarithms(merged)
+        if inner.is_Rational and not merged.is_Integer:
+            _check_root(digits(inner))
 
 
-def _reach(exponent: Expr) -> float:
-    """The largest rational term of an exponent: the part that can be multiplied out."""
-    constant = exponent.as_coeff_Add(rational=True)[0]
-    return min(abs(constant.p), constant.q * 10**MAX_ARGUMENT_DIGITS) / constant.q
+def _check_logarithms(exponent: Expr) -> None:
+    """Within an exponent, SymPy may rewrite any constant c*log(b) as log(b**c)."""
+    for product in exponent.atoms(Mul) if exponent.has(log) else ():
+        for factor in product.args:
+            if isinstance(factor, log) and product.is_number:
+                _check_digits(reach(product) * digits(factor.args[0]))
 
 
-def _degree(base: Expr) -> float:
-    return max(1, *(_reach(p.exp) if isinstance(p, Pow) else 1 for p in Mul.make_args(base)))
-
-
-def _check_digits(digits: float) -> None:
-    if digits > MAX_DIGITS:
+def _check_digits(count: float) -> None:
+    if count > MAX_DIGITS:
         raise Refusal(f"the number is too large: the limit is {MAX_DIGITS:,} digits")
 
 
-def _check_root(digits: float) -> None:
-    if digits > MAX_ROOT_DIGITS:
-        raise Refusal(
-            f"the number under a root is too large: the limit is {MAX_ROOT_DIGITS:,} digits"
-        )
+def _check_root(count: float) -> None:
+    if count > MAX_ROOT_DIGITS:
+        raise Refusal(f"the base of a root is too large: the limit is {MAX_ROOT_DIGITS:,} digits")

@@ -8,7 +8,8 @@ from sympy import Basic, Expr, Integral, S, Symbol
 from symsynth.errors import InputError
 from symsynth.notation import arithmetic, conditions, functions
 from symsynth.notation.juxtaposition import check_quotient, check_run
-from symsynth.notation.limits import MAX_DEPTH, Refusal
+from symsynth.notation.limits import MAX_DEPTH, MAX_TOTAL_DIGITS, Refusal
+from symsynth.notation.size import digits
 from symsynth.notation.tokens import Source
 from symsynth.notation.tree import Node, chain, first, kind, last, unwrap
 
@@ -23,6 +24,7 @@ class Builder:
         self.source = source
         self.symbols = dict(symbols)
         self.depth = 0
+        self.total_digits = 0.0
 
     def build(self, node: Node) -> Basic:
         node = unwrap(node)
@@ -30,7 +32,14 @@ class Builder:
         try:
             if self.depth > MAX_DEPTH:
                 raise Refusal(f"operations are nested too deeply: the limit is {MAX_DEPTH}")
-            return getattr(self, "_" + kind(node).lower())(node)
+            built = getattr(self, "_" + kind(node).lower())(node)
+            if kind(node) in ("NUMBER", "NAME", "power", "call", "factorial"):
+                self.total_digits += digits(built)
+            if self.total_digits > MAX_TOTAL_DIGITS:
+                raise Refusal(
+                    f"the numbers are too large: {MAX_TOTAL_DIGITS:,} digits in all is the limit"
+                )
+            return built
         except Refusal as refusal:
             raise self.error(node, str(refusal)) from None
         finally:

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 from sympy import And, Basic, Expr, Not, Or, Piecewise, Rel, S
 
 from symsynth.notation.limits import Refusal
+from symsynth.notation.size import is_constant
 
 
 def relation(left: Expr, operator: str, right: Expr) -> Basic:
-    if left.is_number and right.is_number:
+    if is_constant(left) and is_constant(right):
         return Rel(left, right, operator)
+    if left.has(Piecewise) or right.has(Piecewise):
+        raise Refusal("a condition cannot compare cases or other conditions: join them with 'and'")
     held = Rel(left, right, operator, evaluate=False)
     if left.is_number:  # the number goes on the right, as SymPy has it
         return type(held.reversed)(right, left, evaluate=False)

@@ -8,7 +8,8 @@ import sympy
 from sympy import Expr, S
 
 from symsynth.notation.arithmetic import check_constant, defined, exponential, multiply, power
-from symsynth.notation.limits import MAX_ORDER, Refusal
+from symsynth.notation.limits import MAX_ARGUMENT_DIGITS, MAX_ORDER, Refusal
+from symsynth.notation.size import digits, is_bulky, is_constant
 
 # An undefined marginal density: f, g or h, with digits or a subscript.
 MARGINAL = re.compile(r"[fgh][0-9]*(_.*)?")
@@ -32,42 +33,37 @@ def _quotient(numerator: Expr, denominator: Expr) -> Expr:
 
 def _log(value: Expr, base: Expr | None = None) -> Expr:
     if base is None:
-        return sympy.log(value)
-    if value.is_Integer and base.is_Integer:
+        return sympy.log(value, evaluate=not is_bulky(value))
+    if value.is_Integer and base.is_Integer and digits(value) < MAX_ARGUMENT_DIGITS:
         return sympy.log(value, base)
-    return _quotient(defined(sympy.log(value)), defined(sympy.log(base)))
+    return _quotient(defined(_log(value)), defined(_log(base)))
 
 
-def _plain(function: Callable[..., Expr], *arities: int) -> Signature:
-    def build(*arguments: Expr) -> Expr:
-        for argument in arguments:
-            check_constant(argument)
-        return function(*arguments)
-
-    return Signature(build, arities or (1,))
-
-
-def _with_orders(function: Callable[..., Expr], orders: int, arity: int, held: bool) -> Signature:
+def _special(
+    function: Callable[..., Expr], *arities: int, orders: int = 0, expands: bool = False
+) -> Signature:
     """A function whose cost grows with its first `orders` arguments."""
 
     def build(*arguments: Expr) -> Expr:
         for argument in arguments:
             check_constant(argument)
-        sizes = [abs(order.evalf(15)) for order in arguments[:orders] if order.is_number]
+        sizes = [abs(order.evalf(15)) for order in arguments[:orders] if is_constant(order)]
         order = max((size for size in sizes if size.is_Float), default=0)
         if order > MAX_ORDER:
             raise Refusal(f"the argument is too large: the limit here is {MAX_ORDER:,}")
-        return function(*arguments, evaluate=not (held and order > _EXPANDED_ORDER))
+        if any(map(is_bulky, arguments)) or (expands and order > _EXPANDED_ORDER):
+            return function(*arguments, evaluate=False)
+        return function(*arguments)
 
-    return Signature(build, (arity,))
+    return Signature(build, arities or (1,))
 
 
 def _extremum(function: Callable[..., Expr]) -> Signature:
     def build(*arguments: Expr) -> Expr:
-        # SymPy compares every pair, which pays only for numbers.
+        # SymPy compares every pair, which pays only for a few numbers.
         if all(argument.is_Rational for argument in arguments):
             return (min if function is sympy.Min else max)(arguments)
-        decidable = len(arguments) <= _EXPANDED_ORDER and all(a.is_number for a in arguments)
+        decidable = len(arguments) <= _EXPANDED_ORDER and all(map(is_constant, arguments))
         return function(*arguments, evaluate=decidable)
 
     return Signature(build, range(1, 1001))
@@ -77,29 +73,16 @@ def _complete_or_upper_gamma(*arguments: Expr) -> Expr:
     return apply("gamma" if len(arguments) == 1 else "uppergamma", arguments)
 
 
-def _binomial(n: Expr, k: Expr, evaluate: bool) -> Expr:
+def _binomial(n: Expr, k: Expr, evaluate: bool = True) -> Expr:
     small = not k.is_number or (k.is_Rational and abs(k) <= _EXPANDED_ORDER)
-    return sympy.binomial(n, k, evaluate=small or (n.is_Integer and k.is_Integer))
+    return sympy.binomial(n, k, evaluate=evaluate and (small or (n.is_Integer and k.is_Integer)))
 
 
-def _betainc(*arguments: Expr, evaluate: bool) -> Expr:
-    return sympy.betainc(*arguments)
+def _abs(value: Expr) -> Expr:
+    return sympy.Abs(value, evaluate=not is_bulky(value))
 
 
-_CIRCULAR = [
-    "sin",
-    "cos",
-    "tan",
-    "cot",
-    "sec",
-    "csc",
-    "sinh",
-    "cosh",
-    "tanh",
-    "coth",
-    "sech",
-    "csch",
-]
+_CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 
 FUNCTIONS: dict[str, Signature] = {
     "exp": Signature(exponential),
@@ -111,22 +94,22 @@ FUNCTIONS: dict[str, Signature] = {
     "cbrt": Signature(lambda value: _root(value, S(3))),
     "root": Signature(_root, (2,)),
     "Rational": Signature(lambda p, q=S.One: _quotient(p, q), (1, 2)),
-    "gamma": _with_orders(sympy.gamma, 1, 1, held=False),
+    "gamma": _special(sympy.gamma, orders=1),
     "Gamma": Signature(_complete_or_upper_gamma, (1, 2)),
-    "factorial": _with_orders(sympy.factorial, 1, 1, held=False),
-    "binomial": _with_orders(_binomial, 2, 2, held=False),
-    "beta": _with_orders(sympy.beta, 2, 2, held=False),
-    "betainc": _with_orders(_betainc, 2, 4, held=False),
-    "Heaviside": _plain(sympy.Heaviside, 1, 2),
-    "LambertW": _plain(sympy.LambertW, 1, 2),
+    "factorial": _special(sympy.factorial, orders=1),
+    "binomial": _special(_binomial, 2, orders=2),
+    "beta": _special(sympy.beta, 2, orders=2),
+    "betainc": _special(sympy.betainc, 4, orders=2),
+    "Heaviside": _special(sympy.Heaviside, 1, 2),
+    "LambertW": _special(sympy.LambertW, 1, 2),
     **{
-        name: _with_orders(getattr(sympy, name), 1, 2, held=True)
+        name: _special(getattr(sympy, name), 2, orders=1, expands=True)
         for name in ("lowergamma", "uppergamma", "expint", "besseli", "besselk")
     },
-    **{name: _plain(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "Ei", "sign")},
-    **{name: _plain(getattr(sympy, name)) for name in _CIRCULAR},
-    **{a + name: _plain(getattr(sympy, "a" + name)) for name in _CIRCULAR for a in ("a", "arc")},
-    **dict.fromkeys(("Abs", "abs"), Signature(sympy.Abs)),
+    **{name: _special(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "Ei", "sign")},
+    **{name: _special(getattr(sympy, name)) for name in _CIRCULAR},
+    **{a + name: _special(getattr(sympy, "a" + name)) for name in _CIRCULAR for a in ("a", "arc")},
+    **dict.fromkeys(("Abs", "abs"), Signature(_abs)),
     **dict.fromkeys(("Min", "min"), _extremum(sympy.Min)),
     **dict.fromkeys(("Max", "max"), _extremum(sympy.Max)),
     **dict.fromkeys(("Piecewise", "Integral", "And", "Or", "Not", "Eq", "Ne"), Signature(None)),
@@ -155,7 +138,10 @@ def apply(name: str, arguments: Sequence[Expr], subscript: Sequence[Expr] = ()) 
         expected = " or ".join(map(str, arities)) if len(arities) < 3 else f"at most {arities[-1]}"
         hint = " (see lowergamma and uppergamma)" if name == "gamma" else ""
         raise Refusal(f"{name} takes {expected} argument(s), not {len(arguments)}{hint}")
-    return defined(build(*arguments))
+    result = defined(build(*arguments))
+    if result.is_Function and is_constant(result) and result.is_extended_real is False:
+        raise Refusal("the value is not a real number")
+    return result
 
 
 def _with_subscript(

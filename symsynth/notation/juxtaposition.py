@@ -11,6 +11,8 @@ _CONDITIONS = {"comparison", "conjunction", "disjunction", "negation", "commas"}
 def check_run(source: Source, factors: list[Node]) -> None:
     """Check factors that stand side by side: `2 3`, `e^2x`, `log 2x`."""
     for left, right in pairwise(factors):
+        if kind(left) in ("NAME", "CONSTANT", "group"):
+            continue
         a, b = _quote(source, left), _quote(source, right)
         if last(left).type == first(right).type == "NUMBER":
             readings = f"{a}*{b}", f"{a}{b}"

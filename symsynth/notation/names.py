@@ -19,6 +19,12 @@ _SPELLING = str.maketrans(GREEK_LETTERS | dict(zip(SUBSCRIPTS, "0123456789aexkmn
 _MARKUP = re.compile(r"\\(?:math(?:it|rm|sf)|text(?:it|rm)?|operatorname|rm)\b|\\[,;:!]|[\\{}\s]")
 
 
+def is_letter(name: str) -> bool:
+    """Whether a name is one Latin or Greek letter, with any digits and subscript."""
+    stem = name.partition("_")[0].rstrip("0123456789")
+    return len(stem) == 1 or stem in GREEK
+
+
 def canonical_name(name: str) -> str:
     r"""The name of the symbol that `name` denotes: "lambda" for λ or \lambda, "a_1" for a_{1}."""
     name = re.sub(f"(?<![_{SUBSCRIPTS}])(?=[{SUBSCRIPTS}])", "_", name)

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
+from mpmath.libmp import NoConvergence
 from sympy import Expr
 
 from symsynth.errors import InputError
 from symsynth.notation.brackets import resolve_bars
 from symsynth.notation.builder import Builder
+from symsynth.notation.euler import check_capital_e
 from symsynth.notation.layout import strip_layout
 from symsynth.notation.limits import MAX_LENGTH
 from symsynth.notation.names import canonical_name
@@ -41,7 +43,9 @@ def parse(
         raise InputError("the formula is empty")
     tokens = mark_arguments(source, resolve_bars(source, tokens))
     tokens = split_words(source, mark_differentials(source, tokens), variables)
-    tree = syntax_tree(source, assign_roles(source, tokens, variables, symbols))
+    tokens = assign_roles(source, tokens, variables, symbols)
+    tree = syntax_tree(source, tokens)
+    check_capital_e(source, tokens, tree, variables)
     for operator in chain(tree, "comparison")[1::2]:
         if operator.value == "==":
             raise source.error(
@@ -51,5 +55,5 @@ def parse(
         return Builder(source, symbols).value(tree)
     except RecursionError:
         raise InputError("the formula is nested too deeply") from None
-    except (ArithmeticError, TypeError, ValueError) as error:  # SymPy's word for 1 < sqrt(-x)
-        raise InputError(f"the formula has no real value: {error}") from error
+    except (ArithmeticError, NoConvergence, NotImplementedError, TypeError, ValueError) as error:
+        raise InputError(f"the formula cannot be evaluated: {error}") from error

@@ -1,4 +1,4 @@
-"""Give each name its role: a function, a constant or a symbol. `x(1-x)` is a product, `f(x)` not."""
+"""Give each name its role: function, constant or symbol. `x(1-x)` is a product, `f(x)` is not."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from symsynth.errors import InputError
 from symsynth.notation.brackets import LOGICAL, partners
 from symsynth.notation.functions import FUNCTIONS, MARGINAL, OPERATOR_NAMES
-from symsynth.notation.names import GREEK
+from symsynth.notation.names import is_letter
 from symsynth.notation.tokens import Source, Style, Token
 from symsynth.notation.words import is_variable
 
@@ -38,7 +38,9 @@ class _Roles:
         self.source = source
         self.tokens = [*tokens, Token("$END", "", len(source.text), len(source.text))]
         self.variables = variables
-        self.mapped = mapped
+        self.declares_e = "E" in mapped or any(
+            token.value == "E" and token.style is Style.ITALIC for token in tokens
+        )
         self.partners = partners(tokens)
         # Names seen with no bracket after them are certainly parameters.
         self.parameters = {
@@ -55,7 +57,7 @@ class _Roles:
                     raise self.unknown_function(token)
                 if self.tokens[self.past_scripts(index)].type != "OPEN":
                     token = token.becomes("PREFIX", token.value)
-            elif token.type == "NAME" and token.style is not Style.ITALIC:
+            elif token.type == "NAME":
                 if function := self.function_at(index):
                     if order := _BESSEL.fullmatch(function):
                         result.append(token.becomes("FUNCTION", OPERATOR_NAMES[order[1]]))
@@ -69,10 +71,10 @@ class _Roles:
         return result
 
     def is_constant(self, token: Token) -> bool:
-        if token.value in self.variables:
+        if token.value in self.variables or token.style is Style.ITALIC:
             return False
         if token.value == "E":
-            return not self.source.is_latex and "E" not in self.mapped
+            return not (self.source.is_latex or self.declares_e)
         return token.value in ("e", "pi")
 
     def past_scripts(self, index: int) -> int:
@@ -113,13 +115,14 @@ class _Roles:
         name = token.value
         if start is None or is_variable(name, self.variables) or name in ("e", "pi"):
             return None
+        if token.style is Style.ITALIC and not MARGINAL.fullmatch(name):
+            return None
         inside = self.outline(start)
         types = {t.type for t in inside}
         spaced = self.source.spaced(self.tokens[start - 1], self.tokens[start])
         spaced = spaced or self.source.spaced(token, self.tokens[index + 1])
         is_parameter = name in self.parameters
-        is_long = len(re.split("[_0-9]", name)[0]) > 1 and name.split("_")[0] not in GREEK
-        is_long = is_long and name.rstrip("0123456789") not in GREEK
+        is_long = not is_letter(name)
 
         if types & LOGICAL:
             if name in ("P", "Pr", "I") and not (spaced or is_parameter):
@@ -150,14 +153,14 @@ class _Roles:
             return name
         if is_long and not is_parameter and not (spaced and token.style is Style.UPRIGHT):
             raise self.unknown_function(token)
-        if start > index + 2 and self.tokens[index + 1].type == "POWER":
+        if self.tokens[index + 1].type == "POWER":
             return None
-        if len(inside) == 1 and types <= {"NAME", "NUMBER"}:
-            raise self.ambiguous(index, start, "f(x), g(x) or h(x) for an undefined function")
         if not spaced and (not is_parameter or _BESSEL.fullmatch(name)):
             for pattern, function in _CUSTOMARY.items():
                 if re.fullmatch(pattern, name):
                     raise self.ambiguous(index, start, function)
+        if len(inside) == 1 and types <= {"NAME", "NUMBER"}:
+            raise self.ambiguous(index, start, "f(x), g(x) or h(x) for an undefined function")
         return None
 
     def ambiguous(self, index: int, start: int, function: str) -> InputError:

@@ -110,6 +110,8 @@ class _Scanner:
         self.tokens.append(Token(type, value, self.start, self.end, style))
 
     def number(self, text: str) -> None:
+        if text.startswith(".") and re.fullmatch("[0-9.]", self.text[self.start - 1 : self.start]):
+            raise self.source.error(self.start, "syntax error: unexpected '.'")
         if self.source.is_latex and (grouped := _GROUPED.match(self.text, self.start)):
             text, self.end = re.sub(r"[^0-9.]", "", grouped[0]), grouped.end()
         self.emit("NUMBER", text.replace("−", "-"))

@@ -39,7 +39,8 @@ class Source:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.is_latex = re.search(r"[\\$]|[_^]\{", text) is not None
+        # \mathit{xm} is how plain text marks one name, so it alone does not make text LaTeX.
+        self.is_latex = re.search(r"\\(?!mathit\{)|\$|[_^]\{", text) is not None
 
     def error(self, position: int, cause: str) -> InputError:
         line_start = self.text.rfind("\n", 0, position) + 1

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from symsynth.notation.functions import FUNCTIONS
-from symsynth.notation.names import GREEK
+from symsynth.notation.names import GREEK, is_letter
 from symsynth.notation.tokens import Source, Style, Token
 
 _TIMEOUT = re.compile(r"tau(_?[0-9]+)?")
@@ -54,8 +54,7 @@ class _Splitter:
         self.names = {*variables, "pi"}
 
     def is_whole(self, word: str) -> bool:
-        stem = word.partition("_")[0].rstrip("0123456789")
-        return len(stem) == 1 or stem in GREEK or word in self.variables
+        return is_letter(word) or word in self.variables
 
     def monomial(self, ahead: list[Token]) -> list[str] | None:
         """The factors of a word made of one coefficient, variables, and e^ or a function."""
@@ -108,6 +107,8 @@ class _Splitter:
         if pieces and (pieces[-1] not in _OPERATORS or _follows(ahead, "OPEN")):
             return pieces
         stem = re.split("[_0-9]", word)[0]
+        if re.search("_[A-Za-z]{2}", word) or stem in FUNCTIONS:  # max_time
+            return None
         letters = [*stem[:-1], word[len(stem) - 1 :]]
         decays = raised and any(token.value == "-" for token in ahead[2:])
         telling = [c in self.variables for c in stem[:-1]]
