@@ -1,0 +1,1 @@
+"""Checked integrals of piecewise expressions. Nothing here knows about timeouts."""

@@ -1,0 +1,179 @@
+"""What has been assumed about the parameters, with values that show it can all hold."""
+
+import copy
+import random
+from collections.abc import Iterable
+
+from flint import arb
+from sympy import Add, Expr, Ge, Gt, Mul, Ne, Rel, S, Symbol, default_sort_key, factor_terms
+
+from symsynth.expressions import symbols_of
+from symsynth.integration.rational import factored
+from symsynth.integration.signs import ANY, NONNEGATIVE, POSITIVE, Signs, signs
+from symsynth.numerics.balls import precision
+from symsynth.numerics.formula import Formula, NotNumeric, Point
+
+_WITNESSES = 3
+_TRIES = 400
+
+
+class Undecidable(Exception):
+    """A sign that the work depends on could not be established."""
+
+
+class Assumptions:
+    """Conditions `e > 0` and `e >= 0` on the parameters, gathered as the work needs them.
+
+    The witnesses are parameter values that meet every condition. They keep the conditions
+    consistent, and results are checked at them.
+    """
+
+    def __init__(self, parameters: Iterable[Symbol]) -> None:
+        self._random = random.Random(0)
+        ordered = sorted(parameters, key=default_sort_key)
+        self.witnesses: list[Point] = [
+            {p: self._draw(p, 1) for p in ordered} for _ in range(_WITNESSES if ordered else 1)
+        ]
+        self.known: dict[Expr, Signs] = {}
+        self._tests: list[Formula] = []
+
+    def fork(self) -> "Assumptions":
+        """A copy whose further assumptions stay its own."""
+        twin = copy.copy(self)
+        twin.known, twin._tests = dict(self.known), list(self._tests)
+        twin._random = random.Random(len(self.known))
+        return twin
+
+    def signs(self, expr: Expr) -> Signs:
+        """The signs that `expr` can have under the conditions so far."""
+        found = signs(expr)
+        if len(found) == 1 or not symbols_of(expr):
+            return found
+        outside, core = self._core(expr)
+        found = signs(core) & self._implied(core, 2)
+        found &= frozenset(-s for s in self._implied(-core, 2))
+        return frozenset(outside * s for s in found)
+
+    def assume_sign(self, expr: Expr) -> int:
+        """The sign of `expr`. Where it is open, it is taken as positive from now on."""
+        found = self.signs(expr)
+        if len(found) == 1:
+            return next(iter(found))
+        if not symbols_of(expr):
+            if factored(expr) == 0:
+                return 0
+            raise Undecidable(f"the sign of {expr}")
+        for sign in (1, -1):
+            if sign in found and self.require(sign * expr):
+                return sign
+        if factored(expr) == 0:
+            return 0
+        raise Undecidable(f"the sign of {expr}")
+
+    def require(self, expr: Expr, allowed: Signs = POSITIVE) -> bool:
+        """Add the condition that `expr` is positive (or not negative), if it can hold."""
+        if self.signs(expr) <= allowed:
+            return True
+        outside, core = self._core(expr)
+        try:
+            tests = [*self._tests, Formula(outside * core)]
+        except NotNumeric:
+            return False
+        with precision(64):
+            moved = [self._satisfy(witness, tests) for witness in self.witnesses]
+        if not (found := [witness for witness in moved if witness is not None]):
+            return False
+        self.witnesses, self._tests = found, tests
+        self.known[outside * core] = allowed
+        return True
+
+    def holds_at(self, point: Point) -> bool:
+        """Whether these parameter values are sure to meet every condition."""
+        with precision(128):
+            return all(test.at(point) > 0 for test in self._tests)
+
+    def conditions(self, since: "Assumptions | None" = None) -> list[Rel]:
+        """The conditions as relations, without those that the others imply."""
+        rest = self.fork()
+        kept = []
+        for expr, allowed in self.known.items():
+            del rest.known[expr]
+            if not rest.signs(expr) <= allowed:
+                rest.known[expr] = allowed
+                if since is None or since.known.get(expr) != allowed:
+                    kept.append(relation(Gt if allowed == POSITIVE else Ge, expr))
+        return kept
+
+    def nonzero(self, expr: Expr) -> list[Rel]:
+        """The conditions under which `expr` is not zero."""
+        if 0 not in self.signs(expr):
+            return []
+        bases = [factor.as_base_exp() for factor in Mul.make_args(factored(expr))]
+        return [
+            relation(Ne, base)
+            for base, exponent in bases
+            if not exponent.is_negative and symbols_of(base) and 0 in self.signs(base)
+        ]
+
+    def _core(self, expr: Expr) -> tuple[int, Expr]:
+        """`expr` without its factors of known sign, and the sign that those had."""
+        plain = expr.is_Add and all(t.as_coeff_Mul()[1].is_Atom for t in expr.args)
+        outside, kept = 1, []
+        for factor in Mul.make_args(factor_terms(expr) if plain else factored(expr)):
+            base, exponent = factor.as_base_exp()
+            odd = exponent.is_Integer and exponent.is_odd
+            factor = base if odd else factor
+            found = signs(factor)
+            if found == ANY and factor != expr:
+                found = self._implied(factor, 1) & {-s for s in self._implied(-factor, 1)}
+            if found in ({1}, {-1}):
+                outside *= next(iter(found))
+            else:
+                kept.append(factor)
+        return outside, Mul(*kept)
+
+    def _implied(self, expr: Expr, depth: int) -> Signs:
+        """POSITIVE or NONNEGATIVE if `expr` is such a thing plus multiples of conditions."""
+        if signs(expr) <= NONNEGATIVE:
+            return signs(expr) | POSITIVE
+        best = ANY
+        terms = expr.as_coefficients_dict()
+        for condition, allowed in self.known.items() if depth else ():
+            if symbols_of(condition).isdisjoint(symbols_of(expr)):
+                continue
+            for term, weight in condition.as_coefficients_dict().items():
+                if term is not S.One and (ratio := terms.get(term, S.Zero) / weight) > 0:
+                    rest = self._implied(expr - ratio * condition, depth - 1)
+                    if rest != ANY:
+                        best &= rest & allowed
+            if best == POSITIVE:
+                break
+        return best
+
+    def _satisfy(self, witness: Point, tests: list[Formula]) -> Point | None:
+        trial = dict(witness)
+        for attempt in range(_TRIES):
+            failed = next((test for test in reversed(tests) if not test.at(trial) > 0), None)
+            if failed is None:
+                return trial
+            if not failed.variables:
+                return None
+            parameter = self._random.choice(failed.variables)
+            trial[parameter] = self._draw(parameter, 1 + attempt // 10 % 8 + attempt // 200 * 8)
+        return None
+
+    def _draw(self, parameter: Symbol, spread: int) -> arb:
+        if parameter.is_integer:
+            magnitude = float(self._random.randint(1, 3 + spread * spread))
+        else:
+            magnitude = 2 ** self._random.uniform(-spread, spread + 0.6)
+        return arb(magnitude * self._random.choice(sorted(signs(parameter) - {0}) or [0]))
+
+
+def relation(kind: type[Rel], expr: Expr) -> Rel:
+    """`expr` against zero, written without minus signs: a > 1 and not a - 1 > 0."""
+    left = Add(*(term for term in Add.make_args(expr) if not term.could_extract_minus_sign()))
+    written = kind(left, left - expr, evaluate=False)
+    if left.is_number:
+        return written.reversed.func(written.rhs, written.lhs, evaluate=False)
+    return written

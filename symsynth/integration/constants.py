@@ -1,0 +1,107 @@
+"""Writing a constant, or any product, as briefly as cheap rewriting allows."""
+
+import sympy as sp
+from sympy import Add, Expr, Mul, S, exp
+from sympy.core.cache import cacheit
+from sympy.core.mul import _keep_coeff
+
+from symsynth.exact import power
+from symsynth.expressions import rebuild, size, special
+from symsynth.integration.rational import factored
+from symsynth.integration.signs import evident_sign
+from symsynth.integration.special import complete_gamma, upper_gamma
+
+_LARGEST = 600
+
+
+def shortest(*forms: Expr) -> Expr:
+    return min(forms, key=size)
+
+
+@cacheit
+def simplified(constant: Expr) -> Expr:
+    if constant.is_Atom or constant.has(sp.Integral):
+        return constant
+    plain = Add(*map(joined, Add.make_args(constant)))
+    if size(constant) > _LARGEST or not constant.has(Add, sp.gamma, sp.beta):
+        return plain
+    forms = [plain, joined(factored(constant))]
+    if (standard := standard_constants(constant)) != constant:
+        forms.append(joined(factored(standard)))
+    return shortest(*forms)
+
+
+@cacheit
+def standard_constants(expr: Expr) -> Expr:
+    """Gamma functions at their standard shapes and erf for erfc, so that they can cancel."""
+    if not expr.args or isinstance(expr, sp.Integral):
+        return expr
+    args = [standard_constants(arg) for arg in expr.args]
+    if isinstance(expr, sp.gamma):
+        return complete_gamma(args[0].expand())
+    if isinstance(expr, sp.factorial):
+        return complete_gamma(args[0].expand() + 1)
+    if isinstance(expr, sp.beta):
+        a, b = (arg.expand() for arg in args)
+        return complete_gamma(a) * complete_gamma(b) / complete_gamma(a + b)
+    if isinstance(expr, sp.lowergamma):
+        return complete_gamma(args[0]) - standard_constants(special(sp.uppergamma, *args))
+    if isinstance(expr, sp.uppergamma) and (reduced := upper_gamma(*args)) != expr:
+        return standard_constants(reduced)
+    if isinstance(expr, sp.erfc | sp.erf):
+        function = sp.erf(args[0].expand())
+        return function if isinstance(expr, sp.erf) else 1 - function
+    return expr if args == list(expr.args) else rebuild(expr, args)
+
+
+@cacheit
+def joined(product: Expr) -> Expr:
+    """One power of each base, one exponential, and every function of a tidy argument."""
+    number, rest = product.as_coeff_Mul(rational=True)
+    exponents: dict[Expr, Expr] = {}
+    for factor in Mul.make_args(rest):
+        base, p = factor.as_base_exp()
+        exponents[base] = exponents.get(base, S.Zero) + p
+    factors = []
+    for base, p in exponents.items():
+        p = _argument(p)
+        factors.append(exp(p) if base is S.Exp1 else power(_base(base), p))
+    return scaled(number, Mul(*_same_powers_together(factors)))
+
+
+def scaled(number: Expr, expr: Expr) -> Expr:
+    """The product, without multiplying a lone sum out."""
+    more, rest = expr.as_coeff_Mul(rational=True)
+    number *= more
+    return number * rest if abs(number) == 1 else _keep_coeff(number, rest)
+
+
+def _base(base: Expr) -> Expr:
+    if isinstance(base, sp.uppergamma) and base.args[0] == 0:
+        return sp.expint(1, _argument(base.args[1]), evaluate=False)
+    if isinstance(base, sp.Function) and all(isinstance(arg, Expr) for arg in base.args):
+        args = [_argument(arg) for arg in base.args]
+        return base if args == list(base.args) else rebuild(base, args)
+    return base
+
+
+def _argument(expr: Expr) -> Expr:
+    if expr.is_Atom or not expr.is_Add or size(expr) > _LARGEST:
+        return joined(expr) if expr.is_Mul else expr
+    return shortest(Add(*map(joined, expr.args)), joined(factored(expr)))
+
+
+def _same_powers_together(factors: list[Expr]) -> list[Expr]:
+    """t^k·s^(-k) as (t/s)^k."""
+    by_power: dict[Expr, list[Expr]] = {}
+    kept = []
+    for factor in factors:
+        if factor.is_Pow and not factor.exp.is_Number and evident_sign(factor.base) == 1:
+            flip = factor.exp.could_extract_minus_sign()
+            by_power.setdefault(-factor.exp if flip else factor.exp, []).append(factor)
+        else:
+            kept.append(factor)
+    for p, alike in by_power.items():
+        base = Mul(*(f.base if f.exp == p else 1 / f.base for f in alike))
+        kept += alike if len(alike) == 1 else [base**p]
+    return kept

@@ -1,0 +1,188 @@
+"""Integrating pieces over one variable: rules first, then SymPy, else the integral stays.
+
+Nothing leaves here unchecked. Each antiderivative is differentiated back, each limit is
+approached numerically, and each definite result is held against quadrature.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from sympy import Add, Expr, Integral, S, Symbol, oo
+from sympy.core.function import AppliedUndef
+
+from symsynth.expressions import depends, separated, substitute
+from symsynth.integration import rules, verification
+from symsynth.integration.assumptions import Undecidable
+from symsynth.integration.cells import Cell, Split
+from symsynth.integration.general import General
+from symsynth.integration.kernels import Kernel, Terms, gathered, spread, total
+from symsynth.integration.limits import INFINITIES, divergence, limit
+from symsynth.integration.pieces import Piece, is_smooth, merged
+from symsynth.integration.terms import Expander
+from symsynth.numerics.formula import NotNumeric
+
+_MOST_SPLITS = 6
+_FAILURES = (rules.NoRule, Undecidable, NotNumeric)
+
+
+@dataclass
+class Integrator:
+    """Integrates out the last variable of each piece's cell."""
+
+    general: General = field(default_factory=lambda: General(0))
+    _remembered: dict[tuple, object] = field(default_factory=dict)
+
+    def fork(self) -> "Integrator":
+        """A copy for work under further assumptions, which must not leak back."""
+        return replace(self, _remembered=dict(self._remembered))
+
+    def over(self, pieces: list[Piece], v: Symbol, t: Symbol | None = None, side: int = 0) -> list[Piece]:
+        """The integral over all `v`, or over v > t (side 1) or v < t (side -1)."""
+        return merged(found for piece in pieces for found in self._over(piece, v, t, side, 0))
+
+    def _over(
+        self, piece: Piece, v: Symbol, t: Symbol | None, side: int, splits: int
+    ) -> Iterator[Piece]:
+        expr, cell = piece
+        parts = [cell] if t is None else [c for c, s in cell.partition(v - t) if s == side]
+        try:
+            yield from [Piece(self._integral(piece, v, part), part.without(v)) for part in parts]
+        except Split as split:
+            if splits > _MOST_SPLITS:
+                yield from (Piece(_unevaluated(expr, v, part), part.without(v)) for part in parts)
+                return
+            for smaller in split.parts:
+                yield from self._over(Piece(expr, smaller), v, t, side, splits + 1)
+
+    def _integral(self, piece: Piece, v: Symbol, part: Cell) -> Expr:
+        expr, cell = piece
+        if expr in INFINITIES:
+            return expr
+        low, high = part.range(v)
+        if not depends(expr, v) and high is not oo:
+            return spread(expr, high - low)
+        if expr.has(AppliedUndef):
+            return _unevaluated(expr, v, part)
+        for method in (self._by_rules, self._infinite, self._by_sympy):
+            try:
+                return method(expr, v, low, high, cell)
+            except _FAILURES:
+                continue
+        return _unevaluated(expr, v, part)
+
+    def _once(self, key: tuple, compute: Callable[[], object]):  # type: ignore[no-untyped-def]
+        if key not in self._remembered:
+            try:
+                self._remembered[key] = compute()
+            except _FAILURES as failure:
+                self._remembered[key] = failure
+        if isinstance(found := self._remembered[key], Exception):
+            raise found
+        return found
+
+    def _by_rules(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        pairs, complete = [], []
+        for kernel, c in self._once((expr, v, cell), lambda: _checked_terms(expr, v, cell)).items():
+            try:
+                found = self._once((kernel, v, cell), lambda k=kernel: _antiderivative(k, v, cell))
+                pairs += [(k, spread(c, d) if d.is_Add else c * d) for k, d in found.items()]
+            except rules.NoRule:
+                if (low, high) != (0, oo):
+                    raise
+                complete.append(c * _complete_integral(kernel, v, cell))
+        return Add(self._between(total(gathered(pairs)), v, low, high, cell), *complete)
+
+    def _between(self, antiderivative: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        top, bottom = (
+            self._once(
+                (antiderivative, v, end, cell),
+                lambda end=end, side=side: self._at(antiderivative, v, end, side, cell),
+            )
+            for end, side in ((high, -1), (low, 1))
+        )
+        infinite = {value for value in (top, -bottom) if value in INFINITIES}
+        if len(infinite) > 1:
+            raise Undecidable("infinity minus infinity")
+        return infinite.pop() if infinite else top - bottom
+
+    def _at(self, antiderivative: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr:
+        inside = end not in cell.range(v)
+        if inside or (end is not oo and end != 0 and verification.is_regular(antiderivative, v, end, cell)):
+            return substitute(antiderivative, {v: end})
+        try:
+            value = limit(antiderivative, v, end, side, cell)
+        except Undecidable:
+            value = self.general.call("limit", antiderivative, v, end, "+" if side > 0 else "-")
+        if value is None or not verification.tends_to(antiderivative, value, v, end, side, cell):
+            raise Undecidable(f"the limit of {antiderivative}")
+        return value
+
+    def _infinite(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        """An integral without closed form that the comparison test shows to diverge."""
+        normal = total(Expander(v, cell, lenient=True)(expr))
+        ends = [(end, side) for end, side in ((low, 1), (high, -1)) if end in cell.range(v)]
+        signs = {divergence(normal, v, end, side, cell) for end, side in ends} - {0}
+        if len(signs) != 1:
+            raise Undecidable("not divergent")
+        return signs.pop() * oo
+
+    def _by_sympy(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        if expr.has(Integral) or not is_smooth(expr):
+            raise rules.NoRule
+        if (low, high) != (0, oo):
+            found = self._once(("sympy", expr, v, cell), lambda: self._indefinite(expr, v, cell))
+            return self._between(found, v, low, high, cell)
+        value = _usable(self.general.call("integrate", expr, (v, low, high)))
+        if not verification.matches_quadrature(value, Integral(expr, (v, low, high)), cell):
+            raise rules.NoRule
+        return value
+
+    def _indefinite(self, expr: Expr, v: Symbol, cell: Cell) -> Expr:
+        found = _usable(self.general.call("integrate", expr, v))
+        found = total(Expander(v, cell, lenient=True)(found))
+        if not (verification.differentiates_back(found, expr, v, cell) and _continuous(found, expr, v, cell)):
+            raise rules.NoRule
+        return found
+
+
+def _usable(answer: Expr | None) -> Expr:
+    if answer is None or answer.has(Integral) or not is_smooth(answer):
+        raise rules.NoRule
+    return answer
+
+
+def _continuous(antiderivative: Expr, integrand: Expr, v: Symbol, cell: Cell) -> bool:
+    """SymPy's antiderivatives may jump at branch cuts, which differentiating does not show."""
+    low, high = cell.range(v)
+    near = S(10) ** -6
+    a, b = (low + near, low + 1 / near) if high is oo else (low + (high - low) * t for t in (near, 1 - near))
+    rise = substitute(antiderivative, {v: b}) - substitute(antiderivative, {v: a})
+    return verification.matches_quadrature(rise, Integral(integrand, (v, a, b)), cell)
+
+
+def _checked_terms(expr: Expr, v: Symbol, cell: Cell) -> Terms:
+    if expr.has(Integral):
+        raise rules.NoRule
+    terms = Expander(v, cell)(expr)
+    if (rewritten := total(terms)) != expr and not verification.agree(rewritten, expr, cell):
+        raise rules.NoRule
+    return terms
+
+
+def _antiderivative(kernel: Kernel, v: Symbol, cell: Cell) -> Terms:
+    terms = Expander(v, cell, lenient=True)(rules.antiderivative(kernel, v, cell))
+    if not verification.differentiates_back(total(terms), kernel.expr, v, cell):
+        raise rules.NoRule
+    return terms
+
+
+def _complete_integral(kernel: Kernel, v: Symbol, cell: Cell) -> Expr:
+    value = rules.complete_integral(kernel, v, cell)
+    if not verification.matches_quadrature(value, Integral(kernel.expr, (v, 0, oo)), cell):
+        raise rules.NoRule
+    return value
+
+
+def _unevaluated(expr: Expr, v: Symbol, cell: Cell) -> Expr:
+    constant, varying = separated(expr, v)
+    return constant * Integral(varying, (v, *cell.range(v)))

@@ -1,0 +1,220 @@
+"""Limits at the end of a range, by leading terms.
+
+A limit that hangs on a parameter is taken on its finite side, which becomes a condition.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+
+import sympy as sp
+from sympy import Add, Dummy, Expr, S, Symbol, exp, log, oo
+
+from symsynth.exact import power
+from symsynth.expressions import depends, derivative, rebuild, separated, substitute
+from symsynth.integration.assumptions import Undecidable
+from symsynth.integration.cells import Cell
+from symsynth.integration.kernels import spread, total
+from symsynth.integration.rational import factored, vanishes
+from symsynth.integration.special import complete_gamma
+from symsynth.integration.terms import Expander, constant_exp, constant_power
+
+_DEEPEST = 5
+INFINITIES = (oo, -oo)
+
+
+def limit(expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr:
+    """The limit of a normal form as `v` nears `end` from above (side 1) or below (side -1)."""
+    approach, expr = _Approach.to(expr, v, end, side, cell)
+    return approach.value(expr)
+
+
+def divergence(integrand: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> int:
+    """The sign of the infinite part of an integral near `end`: 0 where it converges."""
+    approach, integrand = _Approach.to(integrand, v, end, side, cell)
+    growth = approach.integrated(approach.lead(integrand))
+    return approach.direction * approach.cell.sign(growth.c) * (approach.order(growth) > 0)
+
+
+@dataclass(frozen=True)
+class _Growth:
+    """c·exp(exponent)·t^p·log(t)^q as t goes to infinity."""
+
+    c: Expr = S.One
+    exponent: Expr = S.Zero
+    p: Expr = S.Zero
+    q: Expr = S.Zero
+
+    def __mul__(self, other: "_Growth") -> "_Growth":
+        exponent = self.exponent + other.exponent
+        return _Growth(self.c * other.c, exponent, self.p + other.p, self.q + other.q)
+
+    def __pow__(self, n: Expr) -> "_Growth":
+        orders = (spread(order, n) for order in (self.exponent, self.p, self.q))
+        return _Growth(constant_power(self.c, n), *orders)
+
+
+@dataclass(frozen=True)
+class _Approach:
+    """t = v^direction goes to infinity."""
+
+    v: Symbol
+    direction: int
+    cell: Cell
+    depth: int = 0
+
+    @classmethod
+    def to(cls, expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> tuple["_Approach", Expr]:
+        if end in (0, oo):
+            return cls(v, 1 if end is oo else -1, cell), expr
+        w = Dummy("w", positive=True)
+        approach = cls(w, -1, cell.with_alias(w, side * (v - end)))
+        return approach, total(approach.expand(substitute(expr, {v: end + side * w})))
+
+    @cached_property
+    def expand(self) -> Expander:
+        return Expander(self.v, self.cell, fully=True, lenient=True)
+
+    def value(self, expr: Expr) -> Expr:
+        if not depends(expr, self.v):
+            return expr
+        if expr.is_Add:
+            return self._value_of_sum(expr)
+        constant, varying = separated(expr, self.v)
+        if isinstance(varying, sp.Function) and not isinstance(varying, exp):
+            return self._scaled(constant, self._value_of_function(varying))
+        return self._settled(self.lead(expr))
+
+    def order(self, growth: _Growth) -> int:
+        """Whether it grows (1), tends to a constant (0) or vanishes (-1)."""
+        if growth.exponent != 0:
+            inner = self.lead(growth.exponent)
+            if self.order(inner * _Growth(q=S.NegativeOne)) <= 0:
+                raise Undecidable("an exponent that grows no faster than a logarithm")
+            return -self.cell.sign(-inner.c)
+        return -(self.cell.sign(-growth.p) or self.cell.sign(-growth.q))
+
+    def lead(self, expr: Expr) -> _Growth:
+        if not depends(expr, self.v):
+            return _Growth(expr)
+        if expr == self.v:
+            return _Growth(p=S(self.direction))
+        if expr.is_Mul:
+            return reduce(_Growth.__mul__, map(self.lead, expr.args))
+        if expr.is_Pow and not depends(expr.exp, self.v):
+            return self.lead(expr.base) ** expr.exp
+        if expr.is_Add:
+            return self._lead_of_sum(expr)
+        if isinstance(expr, exp):
+            return self._lead_of_exponential(expr.args[0])
+        if isinstance(expr, log):
+            inner = self.lead(expr.args[0])
+            if inner.exponent != 0:
+                return self.lead(inner.exponent)
+            if inner.p != 0:
+                return _Growth(inner.p, q=S.One)
+        if isinstance(expr, sp.sin | sp.cos) and self.value(expr.args[0]) in INFINITIES:
+            return _Growth(expr)  # bounded: no limit, but it does not stop a product from vanishing
+        if not isinstance(expr, sp.Function):
+            raise Undecidable(f"the limit of {expr}")
+        value = self._value_of_function(expr)
+        return self._by_lhopital(expr) if value in (0, *INFINITIES) else _Growth(value)
+
+    def integrated(self, growth: _Growth) -> _Growth:
+        """The leading term of an antiderivative in v that tends to zero or to infinity."""
+        if growth.exponent != 0:
+            return growth * self.lead(derivative(growth.exponent, self.v)) ** S.NegativeOne
+        c, p = growth.c * self.direction, growth.p + self.direction
+        if p != 0:
+            return replace(growth, c=c / p, p=p)
+        if growth.q == -1:
+            raise Undecidable("growth like log log")
+        return _Growth(c / (growth.q + 1), q=growth.q + 1)
+
+    def _settled(self, growth: _Growth) -> Expr:
+        order = self.order(growth)
+        if order >= 0 and depends(growth.c, self.v):
+            raise Undecidable("an oscillation")
+        return growth.c if order == 0 else S.Zero if order < 0 else self._scaled(growth.c, oo)
+
+    def _scaled(self, constant: Expr, value: Expr) -> Expr:
+        if value not in INFINITIES:
+            return constant * value
+        return sign * value if (sign := self.cell.sign(constant)) else S.Zero
+
+    def _value_of_sum(self, expr: Add) -> Expr:
+        values = {term: self.value(term) for term in expr.args}
+        if not set(INFINITIES) <= set(values.values()):
+            infinite = [value for value in values.values() if value in INFINITIES]
+            return infinite[0] if infinite else Add(*values.values())
+        rest = Add(*(term for term, value in values.items() if value in INFINITIES))
+        finite = Add(*(value for value in values.values() if value not in INFINITIES))
+        logarithms = {node: self._split_logarithm(node) for node in rest.atoms(log)}
+        deeper = self._deeper()
+        if (split := _distributed(substitute(rest, logarithms))) != rest:
+            value = deeper.value(split)
+        else:
+            value = self._settled(deeper.lead(rest))
+        return value if value in INFINITIES else finite + value
+
+    def _split_logarithm(self, logarithm: log) -> Expr:
+        """log(z) as a multiple of log v plus a logarithm that stays finite."""
+        z = logarithm.args[0]
+        p = self.lead(z).p * self.direction
+        if z == self.v or p == 0:
+            return logarithm
+        return p * log(self.v) + log(z * power(self.v, -p), evaluate=False)
+
+    def _value_of_function(self, function: sp.Function) -> Expr:
+        *orders, argument = function.args
+        if any(depends(order, self.v) for order in orders) or function.is_Piecewise:
+            raise Undecidable(f"the limit of {function}")
+        z = self.value(argument)
+        if isinstance(function, sp.uppergamma) and z == 0:
+            return complete_gamma(orders[0]) if self.cell.sign(orders[0]) > 0 else oo
+        if isinstance(function, sp.betainc) and vanishes(z - 1):
+            return sp.beta(*orders[:2]) if self.cell.sign(orders[1]) > 0 else oo
+        if isinstance(function, log | sp.Ei) and z == 0:
+            return -oo
+        value = rebuild(function, [*orders, z])
+        if value not in INFINITIES and value.has(oo, -oo, sp.zoo, sp.nan, sp.AccumBounds, sp.I):
+            raise Undecidable(f"the limit of {function}")
+        return value
+
+    def _lead_of_exponential(self, exponent: Expr) -> _Growth:
+        constant, unbounded = [], []
+        for kernel, c in self.expand(exponent).items():
+            value = self.value(kernel.expr)
+            if value in INFINITIES:
+                unbounded.append(spread(c, kernel.expr))
+            else:
+                constant.append(c * value)
+        return _Growth(constant_exp(Add(*constant)), Add(*unbounded))
+
+    def _lead_of_sum(self, expr: Add) -> _Growth:
+        best, *others = map(self.lead, expr.args)
+        for growth in others:
+            order = self.order(replace(growth, c=S.One) * replace(best, c=S.One) ** S.NegativeOne)
+            if order >= 0:
+                best = growth if order > 0 else replace(best, c=best.c + growth.c)
+        if not vanishes(best.c):
+            return best
+        if (product := factored(expr)) == 0:
+            return _Growth(S.Zero)
+        if not separated(product, self.v)[1].is_Add:
+            return self._deeper().lead(product)
+        growth = self._by_lhopital(expr)
+        if self.order(best) > 0 > self.order(growth):
+            raise Undecidable("a constant left by cancelling infinities")
+        return growth
+
+    def _by_lhopital(self, expr: Expr) -> _Growth:
+        return self.integrated(self._deeper().lead(derivative(expr, self.v)))
+
+    def _deeper(self) -> "_Approach":
+        if self.depth > _DEEPEST:
+            raise Undecidable("too much cancels")
+        return replace(self, depth=self.depth + 1)
+
+
+def _distributed(expr: Expr) -> Expr:
+    return Add(*(reduce(spread, sp.Mul.make_args(term)) for term in Add.make_args(expr)))

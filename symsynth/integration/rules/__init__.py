@@ -1,0 +1,37 @@
+"""The table of rules: one small function for each family of kernels, tried in order."""
+
+from sympy import Expr, Symbol
+
+from symsynth.integration.cells import Cell
+from symsynth.integration.kernels import Kernel
+from symsynth.integration.rules import algebraic, complete, exponential, parts, substitution
+from symsynth.integration.rules.search import NoRule, Search
+
+RULES = (
+    algebraic.power_rule,
+    exponential.gaussian,
+    exponential.incomplete_gamma,
+    exponential.inverse_gaussian,
+    algebraic.binomial,
+    substitution.shift,
+    algebraic.multiply_out,
+    substitution.logarithmic,
+    substitution.exponential,
+    parts.by_parts,
+    parts.oscillation,
+    substitution.monomial,
+    algebraic.partial_fractions,
+)
+COMPLETE_RULES = (complete.bessel_k, complete.bessel_i, complete.lognormal_error_function)
+
+__all__ = ["NoRule", "antiderivative", "complete_integral"]
+
+
+def antiderivative(kernel: Kernel, v: Symbol, cell: Cell) -> Expr:
+    """An antiderivative that is continuous on the cell, not yet checked."""
+    return Search(v, cell, RULES).kernel(kernel)
+
+
+def complete_integral(kernel: Kernel, v: Symbol, cell: Cell) -> Expr:
+    """The integral from 0 to infinity of a kernel that has no antiderivative, not yet checked."""
+    return Search(v, cell, COMPLETE_RULES).kernel(kernel)

@@ -1,0 +1,76 @@
+"""Trying rules on a kernel, and what a rule may ask for in turn."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from sympy import Add, Dummy, Expr, Symbol
+
+from symsynth.expressions import derivative, substitute
+from symsynth.integration.assumptions import Undecidable
+from symsynth.integration.cells import Cell, Split
+from symsynth.integration.kernels import Kernel
+from symsynth.integration.terms import Expander
+
+Rule = Callable[[Kernel, "Search"], Expr | None]
+
+_DEEPEST = 14
+_MOST_KERNELS = 600
+
+
+class NoRule(Exception):
+    """No rule takes the kernel."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """A search for antiderivatives in `v`. A rule returns None where it does not apply."""
+
+    v: Symbol
+    cell: Cell
+    rules: Sequence[Rule]
+    # The kernels being worked on, so that no rule leads back to one.
+    path: tuple[Kernel, ...] = ()
+    found: dict[Kernel, Expr | None] = field(default_factory=dict)
+    budget: Iterator[int] = field(default_factory=lambda: iter(range(_MOST_KERNELS)))
+
+    @cached_property
+    def expand(self) -> Expander:
+        return Expander(self.v, self.cell)
+
+    def integrate(self, expr: Expr) -> Expr:
+        return Add(*(c * self.kernel(kernel) for kernel, c in self.expand(expr).items()))
+
+    def kernel(self, kernel: Kernel) -> Expr:
+        if kernel not in self.found:
+            if kernel in self.path or len(self.path) > _DEEPEST or next(self.budget, None) is None:
+                raise NoRule
+            self.found[kernel] = replace(self, path=(*self.path, kernel))._first_answer(kernel)
+        if (answer := self.found[kernel]) is None:
+            raise NoRule
+        return answer
+
+    def change(self, kernel: Kernel, new: Expr, old: Callable[[Symbol], Expr]) -> Expr:
+        """Integrate in the variable u = `new`, where v = old(u)."""
+        sign = self.cell.proven_sign(new) or 0
+        u = Dummy("u", positive=True) if sign else Dummy("u", real=True)
+        side = -1 if sign < 0 else 1
+        v = old(side * u)
+        inner = replace(self, v=u, cell=self.cell.with_alias(u, side * new), found={})
+        answer = inner.integrate(substitute(kernel.expr, {self.v: v}) * derivative(v, u))
+        return substitute(answer, {u: side * new})
+
+    def need_positive_variable(self) -> None:
+        """Have the work start again on cells where a substituted variable keeps its sign."""
+        if not self.v.is_positive:
+            self.cell.sign(self.v)
+            raise Split([replace(self.cell, aliases=())])
+
+    def _first_answer(self, kernel: Kernel) -> Expr | None:
+        for rule in self.rules:
+            try:
+                if (answer := rule(kernel, self)) is not None:
+                    return answer
+            except (NoRule, Undecidable):
+                continue
+        return None

@@ -1,0 +1,132 @@
+"""Overlapping pieces in one variable, put in order as segments and as one Piecewise."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from sympy import Add, And, Expr, Le, Lt, Piecewise, S, Symbol, oo
+
+from symsynth.errors import UndecidedError
+from symsynth.integration.assumptions import Assumptions, Undecidable
+from symsynth.integration.cells import Cell, Split
+from symsynth.integration.kernels import Kernel, Terms, gathered, total
+from symsynth.integration.limits import INFINITIES
+from symsynth.integration.pieces import Piece
+from symsynth.integration.rational import vanishes
+from symsynth.integration.terms import Expander
+from symsynth.integration.tidy import tidy
+from symsynth.integration.verification import agree
+from symsynth.expressions import substitute
+from symsynth.numerics.balls import precision
+from symsynth.numerics.formula import Formula
+
+
+class Segment(NamedTuple):
+    """`expr` for low < t < high."""
+
+    low: Expr
+    high: Expr
+    expr: Expr
+
+
+class Unordered(Exception):
+    """The order of the ends depends on the parameters."""
+
+
+@dataclass(frozen=True)
+class Line:
+    """The half-line t > 0, on which pieces are added up."""
+
+    t: Symbol
+    assumptions: Assumptions
+
+    def segments(self, pieces: list[Piece], tidied: bool = True) -> list[Segment]:
+        """Segments that cover the line, in order, with no two neighbours the same."""
+        knots, rank = self._knots(pieces)
+        changes: list[list[tuple[int, Piece]]] = [[] for _ in knots]
+        for piece in pieces:
+            low, high = piece.cell.range(self.t)
+            changes[rank[low]].append((1, piece))
+            changes[rank[high]].append((-1, piece))
+        expanded = {piece: self._terms(piece) for piece in pieces if piece.expr not in INFINITIES}
+        found: list[Segment] = []
+        running: Terms = {}
+        infinite: Counter[Expr] = Counter()
+        for (low, high), change in zip(pairwise(knots), changes, strict=False):
+            pairs = list(running.items())
+            for sign, piece in change:
+                if piece.expr in INFINITIES:
+                    infinite[piece.expr] += sign
+                else:
+                    pairs += [(kernel, sign * c) for kernel, c in expanded[piece].items()]
+            running = gathered(pairs)
+            if infinite[-oo]:
+                raise UndecidedError(
+                    "terms of opposite sign have infinite integrals; write them as one fraction"
+                )
+            cell = Cell(((self.t, low, high),), self.assumptions)
+            expr = oo if infinite[oo] else tidy(running, self.t, cell) if tidied else total(running)
+            if found and found[-1].expr == expr:
+                low = found.pop().low
+            found.append(Segment(low, high, expr))
+        return found
+
+    def expression(self, pieces: list[Piece]) -> Expr:
+        """The sum as one ordered Piecewise or, where parameters decide the order, as several."""
+        try:
+            return self.piecewise(self.segments(pieces))
+        except Unordered:
+            groups: list[list[Piece]] = []
+            for piece in pieces:
+                home = next((group for group in groups if self._ordered([*group, piece])), None)
+                groups.append([piece]) if home is None else home.append(piece)
+            return Add(*(self.piecewise(self.segments(group)) for group in groups))
+
+    def piecewise(self, segments: list[Segment]) -> Expr:
+        """A knot belongs to the segment on its right, unless only the left formula holds there."""
+        if len(segments) == 1:
+            return segments[0].expr
+        branches = []
+        for left, right in pairwise(segments):
+            closed = not holds_at(right.expr, self.t, left.high) and left.expr is not oo
+            branches.append((left.expr, (Le if closed else Lt)(self.t, left.high, evaluate=False)))
+        return Piecewise(*branches, (segments[-1].expr, True), evaluate=False)
+
+    def _terms(self, piece: Piece) -> Terms:
+        try:
+            return Expander(self.t, piece.cell, fully=True, lenient=True)(piece.expr)
+        except Undecidable:
+            return {Kernel.of({piece.expr: S.One}): S.One}
+
+    def _ordered(self, pieces: list[Piece]) -> bool:
+        try:
+            self._knots(pieces)
+        except Unordered:
+            return False
+        return True
+
+    def _knots(self, pieces: list[Piece]) -> tuple[list[Expr], dict[Expr, int]]:
+        """The distinct ends in order, and where each end stands among them."""
+        ends = dict.fromkeys(end for piece in pieces for end in piece.cell.range(self.t))
+        witness = self.assumptions.witnesses[0]
+        with precision(512):
+            inner = sorted(
+                (end for end in ends if end not in (0, oo)),
+                key=lambda end: Formula(end).at(witness).mid(),
+            )
+        knots, rank = [S.Zero], {S.Zero: 0}
+        for end in inner:
+            if self.assumptions.signs(end - knots[-1]) != {1}:
+                if not vanishes(end - knots[-1]):
+                    raise Unordered
+            else:
+                knots.append(end)
+            rank[end] = len(knots) - 1
+        return [*knots, oo], {**rank, oo: len(knots)}
+
+
+def holds_at(expr: Expr, t: Symbol, place: Expr) -> bool:
+    """Whether putting `place` for `t` gives a value."""
+    return expr.is_polynomial(t) or not substitute(expr, {t: place}).has(S.NaN, S.ComplexInfinity, oo, -oo)

@@ -1,0 +1,1 @@
+"""Joint laws of run times: what the user describes, read and validated."""

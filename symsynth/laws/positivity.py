@@ -1,0 +1,166 @@
+"""Whether an expression is real and never negative: proven where that is easy, else searched."""
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from itertools import product
+
+from flint import arb
+from sympy import Abs, Add, Basic, Dummy, Expr, Mul, Piecewise, Pow, Symbol, log, oo
+from sympy import default_sort_key as order
+
+from symsynth.expressions import substitute, symbols_of
+from symsynth.integration.assumptions import Assumptions, Undecidable
+from symsynth.integration.cells import Cell
+from symsynth.integration.pieces import Piece, cut
+from symsynth.integration.signs import NONNEGATIVE, POSITIVE, signs
+from symsynth.numerics.balls import has_sign, precision, refine
+from symsynth.numerics.formula import Formula, Point
+from symsynth.numerics.landmarks import landmarks
+
+# Places along each axis, as the logit of the fraction of the way through a cell.
+_GRID = (0.1, -1.4, 1.6, -3.1, 2.9, -6.2, 5.8, -12.3, 11.7, -24.1, 23.9)
+_MOST_POINTS = 400
+
+
+def require_meaningful(expr: Expr, variables: set[Symbol], assumptions: Assumptions) -> None:
+    """Assume what the form of `expr` takes for granted: real roots, and weights such as 1 - p."""
+    if symbols_of(expr) <= variables:
+        return
+
+    def is_constant(node: Basic) -> bool:
+        return bool(symbols_of(node)) and symbols_of(node).isdisjoint(variables)
+
+    for node in sorted(expr.atoms(log, Pow), key=order):
+        if is_constant(node.args[0]) and not (node.is_Pow and node.exp.is_integer):
+            assumptions.require(node.args[0])
+    weights = sorted(set(_weights(expr, variables)), key=order)
+    open_weights = [weight for weight in weights if not assumptions.signs(weight) <= NONNEGATIVE]
+    stand_ins = {weight: Dummy(positive=True) for weight in weights}
+    if open_weights and signs(substitute(expr, stand_ins)) <= NONNEGATIVE:
+        trial = assumptions.fork()
+        if all(trial.require(weight, NONNEGATIVE) for weight in open_weights):
+            for weight in open_weights:
+                assumptions.require(weight, NONNEGATIVE)
+
+
+def _weights(expr: Expr, variables: set[Symbol]) -> Iterator[Expr]:
+    """The constant factors of the terms of mixtures, where their sign is not evident."""
+    if isinstance(expr, Piecewise):
+        for value, _ in expr.args:
+            yield from _weights(value, variables)
+    elif symbols_of(expr).isdisjoint(variables) and not expr.is_Mul:
+        if symbols_of(expr) and signs(expr) != POSITIVE:
+            yield expr
+    elif expr.is_Add or expr.is_Mul:
+        for arg in expr.args:
+            yield from _weights(arg, variables)
+
+
+def doubtful(pieces: list[Piece]) -> list[Piece]:
+    """The pieces that are not proven to be real and non-negative."""
+    return [piece for piece in pieces if not _proven(*piece)]
+
+
+def _proven(expr: Expr, cell: Cell) -> bool:
+    radicands = (
+        node.args[0]
+        for node in expr.atoms(log, Pow)
+        if not (node.is_Pow and node.exp.is_integer)
+    )
+    return all(
+        signs(part) <= NONNEGATIVE or cell.proven_sign(part) in (0, 1) for part in (expr, *radicands)
+    )
+
+
+def bad_point(expr: Expr, region: Cell, parameters: Point) -> tuple[Point, arb] | None:
+    """A point of the region where `expr` is negative or not real (nan), with its value there."""
+    formula, scale = Formula(expr), Formula(_without_cancellation(expr))
+
+    def relative(point: Point) -> float:
+        value = formula.at(point)
+        if not value.is_finite() or not value > 0:
+            value = refine(lambda: formula.at(point), has_sign, 128, 1024)
+        if value.is_nan() or value < 0:
+            return -math.inf
+        share = value / scale.at(point)
+        return float(share) if share.is_finite() and not value.is_zero() else math.inf
+
+    for piece in doubtful(cut(expr, region)):
+        try:
+            parts = piece.cell.partition(piece.expr)
+            cells = [cell for cell, sign in sorted(parts, key=lambda part: part[1])]
+        except Undecidable:
+            cells = [piece.cell]
+        for cell in cells:
+            with precision(96):
+                point = _Search(cell, piece.expr, parameters).lowest(relative)
+                if relative(point) == -math.inf:
+                    return point, refine(lambda p=point: formula.at(p), has_sign, 96, 1024)
+    return None
+
+
+def _without_cancellation(expr: Expr) -> Expr:
+    if isinstance(expr, Piecewise):
+        return Piecewise(*((_without_cancellation(e), c) for e, c in expr.args), evaluate=False)
+    if expr.is_Add or expr.is_Mul:
+        return (Add if expr.is_Add else Mul)(*map(_without_cancellation, expr.args), evaluate=False)
+    return Abs(expr, evaluate=False)
+
+
+class _Search:
+    """A grid over one cell, then a pattern search from its best point."""
+
+    def __init__(self, cell: Cell, expr: Expr, parameters: Point) -> None:
+        self._parameters = parameters
+        self._axes = [
+            (v, Formula(low), None if high is oo else Formula(high)) for v, low, high in cell.bounds
+        ]
+        earlier = set(parameters)
+        self._marks = []
+        for v, _, _ in cell.bounds:
+            marks = [mark for mark in landmarks(expr, v) if symbols_of(mark) <= earlier]
+            self._marks.append([Formula(mark) for mark in marks])
+            earlier.add(v)
+
+    def lowest(self, objective: Callable[[Point], float]) -> Point:
+        best: tuple[float, list[float]] = (math.inf, [0.0] * len(self._axes))
+        for place in self._grid():
+            best = min(best, (objective(self._point(place)), place))
+            if best[0] == -math.inf:
+                return self._point(place)
+        step = 1.0
+        for _ in range(40):
+            moves = [
+                [s + side * step * (i == axis) for i, s in enumerate(best[1])]
+                for axis in range(len(self._axes))
+                for side in (-1, 1)
+            ]
+            found = min((objective(self._point(move)), move) for move in moves)
+            best, step = (found, step) if found[0] < best[0] else (best, step / 3)
+            if best[0] == -math.inf or step < 1e-6:
+                break
+        return self._point(best[1])
+
+    def _grid(self) -> list[list[float]]:
+        axes = [[*_GRID, *self._logits_of_marks(i)] for i in range(len(self._axes))]
+        if math.prod(map(len, axes)) <= _MOST_POINTS:
+            return list(map(list, product(*axes)))
+        choose = random.Random(0).choice
+        return [[choose(axis) for axis in axes] for _ in range(_MOST_POINTS)]
+
+    def _logits_of_marks(self, axis: int) -> Iterator[float]:
+        point = self._point([0.1] * len(self._axes))
+        _, low, high = self._axes[axis]
+        for mark in self._marks[axis]:
+            odds = (mark.at(point) - low.at(point)) / (high.at(point) - mark.at(point) if high else 1)
+            if odds > 0 and odds.is_finite():
+                yield float(odds.log()) + 1e-9
+
+    def _point(self, place: list[float]) -> Point:
+        point = dict(self._parameters)
+        for (v, low, high), logit in zip(self._axes, place, strict=True):
+            start, odds = low.at(point), arb(logit).exp()
+            step = (high.at(point) - start) * odds / (1 + odds) if high else odds
+            point[v] = (start + step).mid()
+        return point

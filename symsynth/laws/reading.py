@@ -1,0 +1,150 @@
+"""From what the user gave to an exact expression in known symbols."""
+
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import mpmath
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symsynth.errors import InputError
+from symsynth.exact import rational
+from symsynth.expressions import substitute, symbols_of
+from symsynth.notation import canonical_name, parse
+
+Source = str | Basic | float
+Name = str | Symbol
+
+MAX_DEPTH = 100
+MAX_EXPONENT = 100_000
+_TIMEOUT = re.compile(r"tau(_\d+)?")
+
+
+def name_of(name: Name) -> str:
+    if isinstance(name, Symbol):
+        return name.name
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"expected a name or a SymPy symbol, not {name!r}")
+    return canonical_name(name.strip())
+
+
+def names_of(names: Name | Iterable[Name]) -> tuple[str, ...]:
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    return tuple(map(name_of, names if isinstance(names, Iterable) else [names]))
+
+
+def is_timeout(name: str) -> bool:
+    return bool(_TIMEOUT.fullmatch(name.replace("τ", "tau")))
+
+
+@dataclass
+class Reader:
+    """Reads expressions so that each name is one symbol, positive unless something else is said."""
+
+    variables: Sequence[str]
+    real: Sequence[str] = ()
+    values: Mapping[str, Expr] = field(default_factory=dict)
+    # The caller's own symbols that had no assumptions, by the positive ones that stand for them.
+    originals: dict[Symbol, Symbol] = field(default_factory=dict)
+    taken_as_positive: set[Symbol] = field(default_factory=set)
+    known: dict[str, Expr] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.known |= {name: Symbol(name, real=True) for name in self.real}
+        self.known |= {name: Symbol(name, positive=True) for name in self.variables}
+
+    def read(self, source: Source) -> Expr:
+        if isinstance(source, str):
+            expr = parse(source, {**self.known, **self._values()}, self.variables)
+            new = {s for s in symbols_of(expr) if s.name not in self.known}
+            self.taken_as_positive |= new
+            self.known |= {s.name: s for s in new}
+        else:
+            expr = self._adopt(_as_expression(source))
+        if expr.has(sp.nan, sp.zoo):
+            raise InputError("the expression is undefined: it divides by zero")
+        return expr
+
+    def _values(self) -> dict[str, Expr]:
+        """The values of parameters, which may themselves hold new parameters."""
+        return {name: self._adopt(value, {}) for name, value in self.values.items()}
+
+    def _adopt(self, expr: Expr, values: Mapping[str, Expr] | None = None) -> Expr:
+        values = self._values() if values is None else values
+        changes: dict[Basic, Basic] = {f: rational(f) for f in expr.atoms(sp.Float)}
+        for symbol in sorted(symbols_of(expr), key=sp.default_sort_key):
+            if symbol.name in values:
+                changes[symbol] = _permitted(symbol, values[symbol.name])
+                continue
+            if symbol.name not in self.known:
+                self.known[symbol.name] = self._typed(symbol)
+            changes[symbol] = self.known[symbol.name]
+            if symbol.name not in self.variables and changes[symbol] != symbol:
+                self.originals.setdefault(changes[symbol], symbol)
+        return substitute(expr, {old: new for old, new in changes.items() if new is not old})
+
+    def _typed(self, symbol: Symbol) -> Symbol:
+        if symbol.is_real:
+            return symbol
+        if symbol.is_real is False:
+            raise InputError(f"the parameter {symbol} must be real")
+        positive = Symbol(symbol.name, positive=True)
+        self.taken_as_positive.add(positive)
+        return positive
+
+
+def number(value: object, what: str) -> Expr:
+    """An exact number or expression from a number of any kind, or from text."""
+    if isinstance(value, str):
+        return parse(value)
+    try:
+        expr = _as_expression(value)
+    except InputError:
+        raise InputError(f"{what} must be a number, not {value!r}") from None
+    return substitute(expr, {f: rational(f) for f in expr.atoms(sp.Float)})
+
+
+def _as_expression(source: object) -> Expr:
+    if isinstance(source, Boolean) and not isinstance(source, Expr):
+        return sp.Piecewise((1, source), (0, True))
+    if isinstance(source, Expr) and not source.is_Matrix:
+        _check_size(source)
+        return source
+    if isinstance(source, numbers.Rational) and not isinstance(source, bool):
+        return sp.Rational(int(source.numerator), int(source.denominator))
+    if isinstance(source, numbers.Real | Decimal) and not isinstance(source, bool):
+        if source != source:
+            raise InputError("nan is not a number")
+        if source in (float("inf"), float("-inf")):
+            return sp.oo if float(source) > 0 else -sp.oo
+        if isinstance(source, mpmath.mpf) and source._mpf_[3] > 53:
+            return sp.Rational(*map(int, mpmath.libmp.to_rational(source._mpf_)))
+        return sp.Rational(str(source)) if isinstance(source, Decimal) else rational(float(source))
+    raise InputError(f"expected text or a SymPy expression, not {type(source).__name__}")
+
+
+def _check_size(expr: Basic) -> None:
+    level = {expr}
+    for _ in range(MAX_DEPTH):
+        for node in level:
+            if node.is_Pow and node.exp.is_Number and abs(node.exp) > MAX_EXPONENT:
+                raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")
+        if not (level := {arg for node in level for arg in node.args}):
+            return
+    raise InputError(f"the expression is nested more than {MAX_DEPTH} deep")
+
+
+def _permitted(symbol: Symbol, value: Expr) -> Expr:
+    """SymPy has already used the assumptions of the caller's own symbol to simplify."""
+    for fact in ("nonnegative", "nonpositive", "integer"):
+        if getattr(symbol, f"is_{fact}") and getattr(value, f"is_{fact}") is False:
+            raise InputError(
+                f"{symbol} = {value} contradicts the symbol's assumption that it is {fact}; "
+                f"derive again with Symbol({symbol.name!r}, real=True)"
+            )
+    return value

@@ -1,0 +1,122 @@
+"""What makes an expression a density: it is real, never negative, and has mass 1."""
+
+from collections.abc import Iterator
+
+from flint import arb
+from sympy import Eq, Expr, Function, Integral, Rel, S, Symbol, oo
+from sympy.core.function import AppliedUndef
+
+from symsynth.errors import InputError, UndecidedError
+from symsynth.expressions import depends, derivative, size, substitute, symbols_of
+from symsynth.integration.assumptions import Assumptions, Undecidable
+from symsynth.integration.cells import Cell
+from symsynth.integration.constants import simplified
+from symsynth.integration.signs import NONNEGATIVE
+from symsynth.laws.law import Law
+from symsynth.laws.positivity import bad_point, doubtful
+from symsynth.numerics.balls import precision, refine, show
+from symsynth.numerics.formula import Formula, NotNumeric, Point
+from symsynth.render.text import plain
+
+# A constant rounded to 13 digits or more passes; the density is then used as it stands.
+MASS_TOLERANCE = 1e-12
+_QUADRATURE_TOLERANCE = 1e-8
+_HINT = "normalise it (normalize=True, or --normalize)"
+
+
+def check_functions(expr: Expr, variables: tuple[Symbol, ...]) -> None:
+    """Every function can be computed, or is an undefined marginal density such as f(x)."""
+    for function in expr.atoms(AppliedUndef):
+        if len(function.args) != 1 or function.args[0] not in variables:
+            raise InputError(
+                f"unknown function {function.func}: an undefined function can only stand for a "
+                "marginal density, applied to one run time as in f(x)*g(y)"
+            )
+    try:
+        Formula(substitute(expr, dict.fromkeys(expr.atoms(AppliedUndef), S.Pi)))
+    except NotNumeric as error:
+        kind = "unknown function" if expr.has(Function) and not expr.has(S.ImaginaryUnit) else "not real"
+        raise InputError(f"{kind}: {error}") from None
+
+
+def check_sign(density: Expr, law: Law) -> bool:
+    """Refuse a density that is negative somewhere. True if parameter values may yet make it so."""
+    blocks = {block for _, blocks in law.components for block in blocks}
+    known = dict.fromkeys(density.atoms(AppliedUndef), S.One)
+    if all(law.assumptions.signs(weight) <= NONNEGATIVE for weight, _ in law.components) and not any(
+        doubtful(block.pieces) for block in blocks
+    ):
+        return False
+    if known:
+        return True
+    failures = []
+    for parameters in _trial_values(law.assumptions):
+        region = Cell.orthant(list(law.variables), law.assumptions.fork())
+        try:
+            failure = bad_point(density, region, parameters)
+        except Undecidable:
+            failure = None
+        if failure is None:
+            return bool(parameters)
+        failures.append(failure)
+    point, value = failures[0]
+    names = [*law.variables, *law.assumptions.witnesses[0]]
+    where = ", ".join(f"{name} = {show(point[name], 9)}" for name in names)
+    fault = "not a real number" if value.is_nan() else f"negative ({show(value)})"
+    others = ", and at all other parameter values tried" if len(failures) > 1 else ""
+    raise InputError(f"the density is {fault} at {where}{others}")
+
+
+def _trial_values(assumptions: Assumptions) -> Iterator[Point]:
+    """The witnesses, then the first with each parameter in turn made small or large."""
+    yield from assumptions.witnesses
+    first = assumptions.witnesses[0]
+    for factor in (2.0**-6, 2.0**6):
+        for changed in [*([p] for p in first), list(first)] if first else ():
+            trial = {**first, **{p: first[p] * factor for p in changed if not p.is_integer}}
+            if assumptions.holds_at(trial):
+                yield trial
+
+
+def check_mass(mass: Expr, density: Expr, law: Law, normalize: bool) -> tuple[list[Rel], list[str]]:
+    """Refuse a mass other than 1. Returns the conditions and notes under which it passes."""
+    if mass in (oo, -oo, S.NaN):
+        absent = [str(v) for v in law.variables if not depends(density, v)]
+        cause = f" (it does not depend on {' or '.join(absent)})" if absent else ""
+        raise InputError(f"the density has infinite mass{cause}, so it cannot be normalised")
+    if mass == 0:
+        raise InputError("the density has mass 0: it is zero wherever the run times are positive")
+    if mass.has(AppliedUndef):
+        return ([] if normalize else [Eq(mass, 1, evaluate=False)]), []
+    numerical = mass.has(Integral)
+    values = [_value(mass, point, numerical) for point in law.assumptions.witnesses[: 1 if numerical and normalize else None]]
+    if not all(value.is_finite() for value in values):
+        raise UndecidedError("the mass of the density could not be computed; it may be infinite")
+    with precision(256):
+        error = max(abs(value - 1).abs_lower() for value in values)
+    if normalize or error == 0:
+        return [], []
+    if error <= (_QUADRATURE_TOLERANCE if numerical else MASS_TOLERANCE):
+        return [], [f"The mass differs from 1 by {show(error, 2)}; the density is used as given."]
+    short = simplified(mass)
+    if _has_free_height(short, density, law.assumptions):
+        return [Eq(short, 1, evaluate=False)], []
+    shown = [plain(short)] if size(short) < 60 and not numerical else []
+    if not symbols_of(mass) and not (shown and short.is_Integer):
+        shown.append(show(values[0], 8 if numerical else 15))
+    raise InputError(f"the density has mass {' = '.join(shown) or 'that varies'}, not 1; {_HINT}")
+
+
+def _value(mass: Expr, point: Point, numerical: bool) -> arb:
+    formula = Formula(mass)
+    bits = (56, 56) if numerical else (192, 4096)
+    return refine(lambda: formula.at(point), lambda ball: ball.rel_accuracy_bits() > 130, *bits)
+
+
+def _has_free_height(mass: Expr, density: Expr, assumptions: Assumptions) -> bool:
+    """Whether mass = 1 ties a weight or height to other parameters, as in Theorem 2."""
+    if len(symbols_of(mass)) < 2 or 0 not in assumptions.signs(mass - 1):
+        return False
+    return any(
+        not depends(derivative(mass, p), p) and not density.diff(p).has(p) for p in symbols_of(mass)
+    )

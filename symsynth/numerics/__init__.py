@@ -1,0 +1,1 @@
+"""Numbers with error bounds: ball arithmetic on SymPy expressions, and quadrature."""

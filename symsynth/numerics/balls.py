@@ -1,0 +1,93 @@
+"""Balls (a midpoint and a radius that is sure to cover the error), and their precision."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import mpmath
+from flint import arb, ctx
+from sympy import Rational
+
+from symsynth.errors import InputError, UndecidedError
+
+MAX_DIGITS = 10_000
+NAN = arb("nan")
+INFINITY = arb("inf")
+
+# FLINT's precision is one setting for the whole process.
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    with _LOCK:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def bits_for(digits: int) -> int:
+    """The bits that carry `digits` decimal digits, with a few to spare for rounding."""
+    if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"digits must be a whole number from 1 to {MAX_DIGITS}, not {digits!r}")
+    return math.ceil(digits * math.log2(10)) + 10
+
+
+def refine(compute: Callable[[], arb], enough: Callable[[arb], bool], bits: int, most: int) -> arb:
+    """Double the precision from `bits` until the ball is `enough`; else the ball at `most`."""
+    while True:
+        with precision(bits):
+            ball = compute()
+            if bits >= most or enough(ball):
+                return ball
+        bits = min(2 * bits, most)
+
+
+def accurate(compute: Callable[[], arb], bits: int, most: int | None = None) -> arb:
+    """A ball with `bits` correct bits, however much cancels on the way."""
+
+    def enough(ball: arb) -> bool:
+        return ball == INFINITY or (ball.is_finite() and ball.rel_accuracy_bits() >= bits + 8)
+
+    ball = refine(compute, enough, bits + 40, most or 8 * bits + 20_000)
+    if not enough(ball):
+        raise UndecidedError("the value could not be computed to the digits asked for")
+    return ball
+
+
+def has_sign(ball: arb) -> bool:
+    return bool(ball > 0 or ball < 0 or ball.is_zero())
+
+
+def sign_of(ball: arb) -> int:
+    """1 or -1 where the ball shows a sign, else 0."""
+    return int(ball > 0) - int(ball < 0)
+
+
+def to_mpf(ball: arb, bits: int | None = None) -> mpmath.mpf:
+    """The midpoint, rounded to `bits`, whatever mpmath's own precision is."""
+    if ball == INFINITY:
+        return mpmath.inf
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent, bits or 0, "n"))
+
+
+def from_mpf(number: mpmath.mpf) -> arb:
+    """The same number as an exact ball."""
+    if number == mpmath.inf:
+        return INFINITY
+    negative, mantissa, exponent, bits = number._mpf_
+    with precision(max(bits, 2)):
+        return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))
+
+
+def to_rational(ball: arb) -> Rational:
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return mantissa * Rational(2) ** exponent
+
+
+def show(ball: arb, digits: int = 6) -> str:
+    return mpmath.nstr(to_mpf(ball), digits).removesuffix(".0")

@@ -1,0 +1,134 @@
+"""A SymPy expression, compiled for evaluation on balls."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from flint import arb, ctx
+from sympy import Basic, Integral, Rational, S, Symbol, Tuple, default_sort_key
+
+from symsynth.errors import UndecidedError
+from symsynth.expressions import symbols_of
+from symsynth.numerics.balls import INFINITY, NAN, accurate, has_sign, refine, sign_of
+from symsynth.numerics.functions import CONSTANTS, FUNCTIONS, integer_power
+from symsynth.numerics.landmarks import landmarks
+from symsynth.numerics.quadrature import Cumulative
+
+Point = Mapping[Symbol, arb]
+_Instruction = tuple[int, Callable[..., Any], tuple[int, ...]]
+
+
+class NotNumeric(UndecidedError):
+    """The expression holds something that has no real value that can be computed."""
+
+
+class Formula:
+    """Call it with one ball for each variable; it works at the precision in force.
+
+    The result encloses the true value, or is nan. Only an `Integral` weakens this: its radius
+    is an estimate. A shared subexpression is computed once, a constant one once per precision.
+    """
+
+    def __init__(self, expr: Basic, variables: Sequence[Symbol] | None = None) -> None:
+        if variables is None:
+            variables = sorted(symbols_of(expr), key=default_sort_key)
+        self.variables = tuple(variables)
+        self._slots: dict[Basic, int] = {v: i for i, v in enumerate(self.variables)}
+        self._varying = set(self._slots.values())
+        self._setup: list[_Instruction] = []
+        self._program: list[_Instruction] = []
+        self._registers: dict[int, list[Any]] = {}
+        self._result = self._compile(expr)
+
+    def __call__(self, *values: arb) -> Any:
+        if ctx.prec not in self._registers:
+            self._registers[ctx.prec] = _run(self._setup, [None] * len(self._slots))
+        registers = self._registers[ctx.prec].copy()
+        registers[: len(values)] = values
+        return _run(self._program, registers)[self._result]
+
+    def at(self, point: Point) -> Any:
+        return self(*(point[v] for v in self.variables))
+
+    def _compile(self, expr: Basic) -> int:
+        if expr not in self._slots:
+            operation, args = _operation(expr)
+            inputs = tuple(map(self._compile, args))
+            slot = self._slots[expr] = len(self._slots)
+            if self._varying.isdisjoint(inputs):
+                self._setup.append((slot, operation, inputs))
+            else:
+                self._varying.add(slot)
+                self._program.append((slot, operation, inputs))
+        return self._slots[expr]
+
+
+def _run(program: list[_Instruction], registers: list[Any]) -> list[Any]:
+    read = registers.__getitem__
+    for slot, operation, inputs in program:
+        registers[slot] = operation(*map(read, inputs))
+    return registers
+
+
+def _operation(expr: Basic) -> tuple[Callable[..., Any], Sequence[Basic]]:
+    if expr.is_Rational or expr.is_Float:
+        number = Rational(expr)
+        return (lambda: arb(number.p) / number.q), ()
+    if expr.is_Pow and expr.exp.is_Integer:
+        return partial(integer_power, n=int(expr.exp)), (expr.base,)
+    if isinstance(expr, Integral):
+        quadrature = _Quadrature(expr)
+        return quadrature, quadrature.symbols
+    if type(expr) in FUNCTIONS:
+        return FUNCTIONS[type(expr)], expr.args
+    if isinstance(expr, Tuple):
+        return FUNCTIONS[Tuple], expr.args
+    if expr in CONSTANTS:
+        return CONSTANTS[expr], ()
+    raise NotNumeric(f"{expr if expr.is_Atom else expr.func} has no real numerical value")
+
+
+class _Quadrature:
+    """An `Integral` as a function of its free symbols."""
+
+    def __init__(self, integral: Integral) -> None:
+        *inner, outer = integral.limits
+        if len(outer) != 3:
+            raise NotNumeric("an integral without limits has no numerical value")
+        v, low, high = outer
+        integrand = Integral(integral.function, *inner) if inner else integral.function
+        self.symbols = sorted(symbols_of(integral), key=default_sort_key)
+        self._others = sorted(symbols_of(integrand) - {v}, key=default_sort_key)
+        self._integrand = Formula(integrand, [v, *self._others])
+        self._ends = Formula(low), Formula(high)
+        self._landmarks = [Formula(mark) for mark in landmarks(integrand, v)]
+        self._latest: tuple[Any, Cumulative] | None = None
+
+    def __call__(self, *values: arb) -> arb:
+        if not all(value.is_finite() for value in values):
+            return NAN
+        point = dict(zip(self.symbols, values, strict=True))
+        others = [point[symbol] for symbol in self._others]
+        key = ctx.prec, [value.mid() for value in others]
+        if self._latest is None or self._latest[0] != key:
+            self._latest = key, Cumulative(lambda v: self._integrand(v, *others))
+        low, high = (partial(end.at, point) for end in self._ends)
+        return self._latest[1].between(
+            low, high, [partial(mark.at, point) for mark in self._landmarks]
+        )
+
+
+def value_of(number: Basic, bits: int = 53) -> arb:
+    """A ball with `bits` correct bits of an expression that has no symbols."""
+    if number is S.Infinity:
+        return INFINITY
+    return accurate(Formula(number, ()), bits, 2 * bits + 40 if number.has(Integral) else None)
+
+
+def sign_of_number(number: Basic) -> int | None:
+    """The sign of an expression without symbols; None where it cannot be told from zero."""
+    try:
+        ball = refine(Formula(number, ()), has_sign, 64, 64 if number.has(Integral) else 4096)
+    except NotNumeric:
+        return None
+    return sign_of(ball) if has_sign(ball) else None

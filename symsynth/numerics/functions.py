@@ -1,0 +1,174 @@
+"""SymPy's functions and relations on balls. An undecided relation is None."""
+
+import math
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from symsynth.numerics.balls import INFINITY, NAN
+
+Truth = bool | None
+
+
+def _by_ends(function: Callable[..., arb]) -> Callable[..., arb]:
+    """A function monotone in its last argument: on a wide ball its ends bound it best."""
+
+    def enclose(*args: arb) -> arb:
+        *rest, ball = args
+        if ball.rel_accuracy_bits() > 40 or not ball.is_finite():
+            return function(*args)
+        return function(*rest, ball.lower()).union(function(*rest, ball.upper()))
+
+    return enclose
+
+
+def integer_power(base: arb, n: int) -> arb:
+    # python-flint gives nan for any power of a ball around zero.
+    if base.rel_accuracy_bits() > 40 or base.is_zero():
+        return base**n
+    if not base.is_finite() or (n < 0 and base.contains(0)):
+        return NAN
+    ends = (base.lower() ** n).union(base.upper() ** n)
+    return ends.union(arb(0)) if n % 2 == 0 and base.contains(0) else ends
+
+
+def _below(left: arb, right: arb) -> Truth:
+    return True if left < right else False if left >= right else None
+
+
+def _not(truth: Truth) -> Truth:
+    return None if truth is None else not truth
+
+
+def _equal(left: arb, right: arb) -> Truth:
+    return True if left == right else False if left != right else None
+
+
+def _all(*truths: Truth) -> Truth:
+    return False if False in truths else None if None in truths else True
+
+
+def _any(*truths: Truth) -> Truth:
+    return _not(_all(*map(_not, truths)))
+
+
+def _piecewise(*branches: tuple[arb, Truth]) -> arb:
+    possible = []
+    for value, truth in branches:
+        if truth is not False:
+            possible.append(value)
+        if truth:
+            return reduce(arb.union, possible)
+    return NAN
+
+
+def _step(ball: arb, at_zero: arb) -> arb:
+    return at_zero if ball.is_zero() else (ball.sgn() + 1) / 2
+
+
+def _incomplete_beta(a: arb, b: arb, start: arb, end: arb) -> arb:
+    def integral(u: arb) -> arb:
+        return arb(0) if u.is_zero() else u.beta_lower(a, b) if u <= 1 else NAN
+
+    return _by_ends(integral)(end) - _by_ends(integral)(start)
+
+
+def _hypergeometric(upper: tuple[arb, ...], lower: tuple[arb, ...], z: arb) -> arb:
+    if len(lower) == 1 and len(upper) in (1, 2):
+        return (z.hypgeom_1f1 if len(upper) == 1 else z.hypgeom_2f1)(*upper, *lower)
+    return z.hypgeom(list(upper), list(lower))
+
+
+_MONOTONE = {
+    sp.exp: arb.exp,
+    sp.log: arb.log,
+    sp.erf: arb.erf,
+    sp.erfc: arb.erfc,
+    sp.erfi: arb.erfi,
+    sp.atan: arb.atan,
+    sp.asin: arb.asin,
+    sp.acos: arb.acos,
+    sp.asinh: arb.asinh,
+    sp.acosh: arb.acosh,
+    sp.atanh: arb.atanh,
+    sp.sinh: arb.sinh,
+    sp.tanh: arb.tanh,
+    sp.erfinv: arb.erfinv,
+    sp.erfcinv: arb.erfcinv,
+    sp.uppergamma: lambda s, z: z.gamma_upper(s) if z >= 0 else NAN,
+    sp.lowergamma: lambda s, z: z.gamma_lower(s) if z >= 0 else NAN,
+    sp.expint: lambda s, z: z.expint(s) if z >= 0 else NAN,
+    sp.besselk: lambda order, z: z.bessel_k(order),
+}
+_real_power = _by_ends(lambda exponent, base: base**exponent if base >= 0 else NAN)
+
+
+def _power(base: arb, exponent: arb) -> arb:
+    if exponent.is_integer() and abs(exponent) < 2**30:
+        return integer_power(base, int(exponent.unique_fmpz()))
+    return _real_power(exponent, base)
+
+
+FUNCTIONS: dict[type, Callable[..., Any]] = {
+    **{function: _by_ends(method) for function, method in _MONOTONE.items()},
+    **{
+        getattr(sp, name): getattr(arb, name)
+        for name in ("sin", "cos", "tan", "cot", "sec", "csc", "cosh", "sech", "csch", "coth")
+    },
+    sp.Add: lambda first, *rest: sum(rest, first),
+    sp.Mul: lambda first, *rest: math.prod(rest, start=first),
+    sp.Pow: _power,
+    sp.Abs: operator.abs,
+    sp.sign: arb.sgn,
+    sp.floor: arb.floor,
+    sp.ceiling: arb.ceil,
+    sp.Heaviside: _step,
+    sp.Min: lambda *args: reduce(arb.min, args),
+    sp.Max: lambda *args: reduce(arb.max, args),
+    sp.acot: lambda z: (1 / z).atan(),
+    sp.gamma: arb.gamma,
+    sp.loggamma: arb.lgamma,
+    sp.polygamma: lambda order, z: z.digamma() if order.is_zero() else NAN,
+    sp.factorial: lambda n: (n + 1).gamma(),
+    sp.binomial: lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
+    sp.beta: lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
+    sp.betainc: _incomplete_beta,
+    sp.zeta: arb.zeta,
+    sp.polylog: lambda order, z: z.polylog(order),
+    sp.Ei: arb.ei,
+    sp.Si: arb.si,
+    sp.Ci: arb.ci,
+    sp.LambertW: lambda z, branch=0: z.lambertw(int(arb(branch).unique_fmpz())),
+    sp.besseli: lambda order, z: z.bessel_i(order),
+    sp.besselj: lambda order, z: z.bessel_j(order),
+    sp.hyper: _hypergeometric,
+    sp.Tuple: lambda *args: args,
+    sp.Piecewise: _piecewise,
+    sp.StrictLessThan: _below,
+    sp.StrictGreaterThan: lambda left, right: _below(right, left),
+    sp.GreaterThan: lambda left, right: _not(_below(left, right)),
+    sp.LessThan: lambda left, right: _not(_below(right, left)),
+    sp.Equality: _equal,
+    sp.Unequality: lambda left, right: _not(_equal(left, right)),
+    sp.And: _all,
+    sp.Or: _any,
+    sp.Not: _not,
+    sp.ITE: lambda test, yes, no: _any(_all(test, yes), _all(_not(test), no)),
+}
+
+CONSTANTS: dict[sp.Basic, Callable[[], Any]] = {
+    sp.pi: arb.pi,
+    sp.E: arb.const_e,
+    sp.EulerGamma: arb.const_euler,
+    sp.Catalan: arb.const_catalan,
+    sp.oo: lambda: INFINITY,
+    -sp.oo: lambda: -INFINITY,
+    sp.nan: lambda: NAN,
+    sp.zoo: lambda: NAN,
+    sp.true: lambda: True,
+    sp.false: lambda: False,
+}

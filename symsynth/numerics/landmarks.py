@@ -1,0 +1,38 @@
+"""Where a formula may do something sudden, read off the way it is written."""
+
+from sympy import Add, Basic, Expr, S, Symbol, exp, log, preorder_traversal
+
+from symsynth.expressions import depends, derivative, substitute, symbols_of
+
+_MOST = 24
+
+
+def landmarks(expr: Basic, v: Symbol) -> list[Expr]:
+    """The values of `v` at which a sum that is linear or quadratic in v or log v turns or is zero.
+
+    These are the centres of peaks and the places of jumps, which sampling alone would miss.
+    """
+    allowed = symbols_of(expr) - {v}
+    found: dict[Expr, None] = {}
+    for node in preorder_traversal(expr):
+        if node.is_Relational:
+            node = node.lhs - node.rhs
+        if node.is_Add and depends(node, v) and len(found) < _MOST:
+            mark = _centre(node, v)
+            if mark is not None and mark != 0 and symbols_of(mark) <= allowed:
+                found[mark] = None
+    return list(found)
+
+
+def _centre(total: Add, v: Symbol) -> Expr | None:
+    logarithmic = total.has(log)
+    shape = substitute(total, {v: exp(v)}).expand(log=True) if logarithmic else total
+    if not shape.is_polynomial(v):
+        return None
+    for _ in range(2):
+        rate = derivative(shape, v)
+        if rate != 0 and not depends(rate, v):
+            root = -substitute(shape, {v: S.Zero}) / rate
+            return exp(root) if logarithmic else root
+        shape = rate
+    return None

@@ -1,0 +1,1 @@
+"""Minimising the mean total time over the timeouts."""

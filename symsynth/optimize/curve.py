@@ -1,0 +1,139 @@
+"""A mean total time as a function of one timeout, ready for numbers."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from flint import arb
+from sympy import Expr, Integral, Symbol, oo
+
+from symsynth.errors import UndecidedError
+from symsynth.expressions import depends, substitute
+from symsynth.integration.assumptions import Assumptions
+from symsynth.integration.cells import Cell
+from symsynth.integration.kernels import total
+from symsynth.integration.limits import limit
+from symsynth.integration.rational import vanishes
+from symsynth.integration.segments import Segment, holds_at
+from symsynth.integration.terms import Expander
+from symsynth.numerics.balls import INFINITY, accurate, precision
+from symsynth.numerics.formula import Formula, sign_of_number
+from symsynth.numerics.landmarks import landmarks
+
+Evaluation = Callable[[], arb]
+
+_KNOT_BITS = 320
+
+
+class Branches:
+    """A function on t > 0, given by segments and continuous from the right."""
+
+    def __init__(self, segments: Sequence[Segment], t: Symbol) -> None:
+        self.segments = segments
+        self._t = t
+        self._formulas: dict[int, Formula] = {}
+        with precision(_KNOT_BITS):
+            self.knots = [Formula(segment.high)() for segment in segments[:-1]]
+        self._middles = [knot.mid() for knot in self.knots]
+
+    def index(self, point: arb) -> int:
+        return bisect_left(self._middles, point.mid())
+
+    def __call__(self, ball: arb, index: int | None = None) -> arb:
+        """The value on a ball that holds no knot."""
+        index = self.index(ball) if index is None else index
+        if index not in self._formulas:
+            self._formulas[index] = Formula(self.segments[index].expr, [self._t])
+        return self._formulas[index](ball)
+
+    def at(self, place: Expr) -> Evaluation:
+        """The value at an exact positive number, which may be a knot."""
+        where = Formula(place)
+        with precision(_KNOT_BITS):
+            ball = where()
+        index = max(self.index(ball) - 1, 0)
+        while index < len(self.knots) and not ball < self.knots[index]:
+            gap = place - self.segments[index].high
+            side = 1 if ball > self.knots[index] else 0 if vanishes(gap) else sign_of_number(gap)
+            if not side:
+                return Formula(self._right_limit(index + 1))
+            if side < 0:
+                break
+            index += 1
+        return lambda: self(where(), index)
+
+    def _right_limit(self, index: int) -> Expr:
+        low, high, expr = self.segments[index]
+        if expr is oo or holds_at(expr, self._t, low):
+            return substitute(expr, {self._t: low})
+        cell = Cell(((self._t, low, high),), Assumptions(()))
+        opaque = {node: substitute(node, {self._t: low}) for node in expr.atoms(Integral)}
+        normal = total(Expander(self._t, cell, lenient=True)(substitute(expr, opaque)))
+        return limit(normal, self._t, low, 1, cell)
+
+
+class Curve:
+    """ET = A + B, where A rises and is concave, and B falls.
+
+    A is the time spent before the switch and B the time spent after it.
+    """
+
+    def __init__(
+        self,
+        t: Symbol,
+        before: Sequence[Segment],
+        after: Sequence[Segment],
+        slope: Sequence[Segment],
+        ends: tuple[Expr, Expr],
+    ) -> None:
+        self.t = t
+        self.before, self.after, self.slope = (Branches(s, t) for s in (before, after, slope))
+        self.ends = ends
+        formulas = [segment.expr for part in (before, after, slope) for segment in part]
+        integrals = {node for expr in [*formulas, *ends] for node in expr.atoms(Integral)}
+        self.dimension = max((_depth(node) for node in integrals), default=0)
+        self.slope_is_closed = not any(
+            depends(node, t) for segment in slope for node in segment.expr.atoms(Integral)
+        )
+
+    @cached_property
+    def knots(self) -> list[tuple[Expr, arb]]:
+        """Every place where a formula changes, in order."""
+        found = [
+            (segment.high, knot)
+            for part in (self.before, self.after, self.slope)
+            for segment, knot in zip(part.segments, part.knots, strict=False)
+        ]
+        found.sort(key=lambda knot: knot[1].mid())
+        return [k for i, k in enumerate(found) if not i or not k[1].overlaps(found[i - 1][1])]
+
+    @cached_property
+    def landmarks(self) -> list[arb]:
+        """Centres of peaks, which a search without rigorous bounds could step over."""
+        integrals = {node for s in self.after.segments for node in s.expr.atoms(Integral)}
+        marks = [m for node in integrals for m in landmarks(node.function, node.variables[-1])]
+        with precision(64):
+            balls = [Formula(mark)() for mark in marks if mark.is_number]
+        return [ball.mid() for ball in balls if ball > 0]
+
+    def most_bits(self, bits: int) -> int:
+        """How far precision may rise against cancellation. Quadrature pays dearly for it."""
+        return bits + 40 if self.dimension > 1 else 2 * bits + 80 if self.dimension else 8 * bits + 20_000
+
+    def at(self, timeout: Expr) -> Evaluation:
+        """ET at an exact timeout, at the precision in force when it is called."""
+        if timeout in (0, oo):
+            return Formula(self.ends[timeout is oo])
+        before, after = self.before.at(timeout), self.after.at(timeout)
+        return lambda: INFINITY if (rest := after()) == INFINITY else before() + rest
+
+    def value(self, timeout: Expr, bits: int) -> arb:
+        try:
+            return accurate(self.at(timeout), bits, self.most_bits(bits))
+        except UndecidedError:
+            method = "quadrature did not converge, so " if self.dimension else ""
+            raise UndecidedError(f"{method}ET({timeout}) could not be computed") from None
+
+
+def _depth(integral: Integral) -> int:
+    return len(integral.limits) + max(map(_depth, integral.function.atoms(Integral)), default=0)

@@ -1,0 +1,130 @@
+"""The global minimum of a curve over [0, ∞], with every place where it is reached."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from flint import arb
+from sympy import Expr, S, oo
+
+from symsynth.errors import UndecidedError
+from symsynth.numerics.balls import INFINITY, precision, to_rational
+from symsynth.numerics.formula import value_of
+from symsynth.optimize.bounds import Cover, Sample
+from symsynth.optimize.curve import Curve
+from symsynth.optimize.roots import rising_root
+
+CERTIFIED_GAP = 1e-9
+# Means that agree to this many bits (25 digits), and to all the digits asked for, are tied.
+_TIE_BITS = 84
+_MOST_SPLITS = 20_000
+# The tolerance and number of splits where bounds are slow and loose: single and double integrals.
+_QUADRATURE_EFFORT = {1: (1e-3, 400), 2: (3e-2, 40)}
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """`places` are tied, the simplest first. On each of `plateaus`, every timeout ties too."""
+
+    places: tuple[arb, ...]
+    value: arb
+    flat: bool
+    lower_bound: arb | None
+    doubt: str | None
+    plateaus: tuple[tuple[arb, arb], ...] = ()
+
+
+def minimum(curve: Curve, bits: int) -> Minimum:
+    cover = Cover(curve)
+    tolerance, effort = CERTIFIED_GAP / 2, _MOST_SPLITS + 20 * len(curve.knots)
+    if not curve.slope_is_closed:
+        tolerance, effort = _QUADRATURE_EFFORT[min(curve.dimension, 2)]
+    tie_bits = bits if curve.dimension else max(bits + 10, _TIE_BITS)
+    cover.tighten(tolerance, 30)
+    flat = _is_flat(curve, cover)
+    for attempt in range(3):
+        cover.tighten(tolerance / 1000**attempt, 30 if flat and cover.splits else effort * (attempt + 1))
+        places, plateaus = ([], []) if flat else _local_minima(curve, cover, bits, tie_bits)
+        values = {place: curve.value(place, tie_bits + 4) for place in [S.Zero, oo, *places]}
+        with precision(tie_bits + 30):
+            least = min(values.values(), key=arb.mid)
+            if least <= cover.best * (1 + arb((1, -28 if curve.dimension else -56))):
+                tied = [p for p, v in values.items() if v <= least * (1 + arb((1, -tie_bits)))]
+                break
+    else:
+        raise UndecidedError("the minimum could not be located")
+    lower_bound, doubt = _certificate(curve, cover, least)
+    return Minimum(
+        tuple(value_of(place, bits + 4) for place in tied),
+        values[tied[0]],
+        flat,
+        lower_bound,
+        doubt,
+        tuple((value_of(a, bits), value_of(b, bits)) for a, b in plateaus if a in tied),
+    )
+
+
+def _certificate(curve: Curve, cover: Cover, least: arb) -> tuple[arb | None, str | None]:
+    if curve.dimension:
+        return None, "the values come from quadrature, whose error is only estimated"
+    with precision(128):
+        bound = min(cover.lower_bound, (least * (1 - arb((1, -48)))).lower())
+        if bound >= least * (1 - arb(CERTIFIED_GAP)):
+            return bound, None
+        gap = float(1 - bound / least)
+    return bound, f"after {cover.splits} splits the proven bound is still {gap:.1e} below the value"
+
+
+def _is_flat(curve: Curve, cover: Cover) -> bool:
+    """The slope is zero by algebra, or cannot be told from zero anywhere."""
+    runs = cover.open_runs()
+    if len(runs) != 1 or (runs[0][0].t, runs[0][-1].t) != (0, INFINITY):
+        return False
+    first, *inner, last = runs[0]
+    return all(s.sign == 0 for s in inner) and all(s.value.overlaps(first.value) for s in (*inner, last))
+
+
+def _local_minima(
+    curve: Curve, cover: Cover, bits: int, tie_bits: int
+) -> tuple[list[Expr], list[tuple[Expr, Expr]]]:
+    """The places in the open stretches where the slope turns from negative to positive."""
+    places: list[Expr] = []
+    plateaus: list[tuple[Expr, Expr]] = []
+    for run in cover.open_runs():
+        samples = [sample for sample in run if 0 < sample.t < INFINITY]
+        if run[0].t == 0:
+            samples = [*reversed(list(_outwards(cover, samples[0], run[0], tie_bits))), *samples]
+        if run[-1].t == INFINITY:
+            samples += _outwards(cover, samples[-1], run[-1], tie_bits)
+        stretches = [list(alike) for _, alike in groupby(samples, key=lambda sample: sample.sign)]
+        for i, stretch in enumerate(stretches[:-1]):
+            following = stretches[i + 1 : i + 3]
+            if stretch[0].sign >= 0:
+                continue
+            if following[0][0].sign == 0 and (len(following) < 2 or following[1][0].sign < 0):
+                continue
+            left, right = stretch[-1], following[following[0][0].sign == 0][0]
+            first = cover.knot_between(left, following[0][0])
+            last = cover.knot_between(following[0][-1], right) if following[0][0].sign == 0 else first
+            corners = [curve.knots[k][0] for k in dict.fromkeys((first, last)) if k is not None]
+            if len(corners) == 2:
+                plateaus.append((corners[0], corners[1]))
+            most = curve.most_bits(bits + 8) if not curve.slope_is_closed else 4 * bits + 4000
+            places += corners or [to_rational(rising_root(curve.slope, left.t, right.t, bits + 4, most))]
+    return places, plateaus
+
+
+def _outwards(cover: Cover, start: Sample, end: Sample, tie_bits: int) -> Iterator[Sample]:
+    """Samples towards 0 or ∞, for a minimum too shallow for the bounds to single out."""
+    sample, quiet = start, 0
+    for _ in range(40 if start.curve.dimension else 200):
+        with precision(128):
+            if quiet > 1 or sample.sign == 0:
+                return
+            try:
+                sample = cover.sample(cover.middle(*sorted([sample.t, end.t])))
+            except UndecidedError:
+                return
+            small = abs(sample.slope) * sample.t < cover.best * arb((1, -tie_bits))
+            quiet = quiet + 1 if small else 0
+        yield sample

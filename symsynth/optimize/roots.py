@@ -1,0 +1,66 @@
+"""A root inside a sign change, by mpmath, and proof that it is right to the last bit."""
+
+from collections.abc import Callable
+
+import mpmath
+from flint import arb
+
+from symsynth.errors import UndecidedError
+from symsynth.numerics.balls import from_mpf, has_sign, precision, refine, sign_of, to_mpf
+
+
+def rising_root(f: Callable[[arb], arb], low: arb, high: arb, bits: int, most_bits: int) -> arb:
+    """A ball with `bits` correct bits in which f changes from negative to positive."""
+    working = bits + 48
+
+    def value(t: arb) -> arb:
+        return refine(lambda: f(t), lambda ball: ball.rel_accuracy_bits() > 12, working, most_bits)
+
+    def brackets(guess: arb) -> bool:
+        step = guess * arb((1, -bits - 2))
+        ends = (guess - step).mid(), (guess + step).mid()
+        signs = [sign_of(refine(lambda t=t: f(t), has_sign, working, most_bits)) for t in ends]
+        return bool(low <= guess <= high) and signs == [-1, 1]
+
+    with precision(working):
+        # Anderson's method is quick near a simple root. Bisection gets there, or all the way.
+        for halvings in (0, 12, 24, working):
+            for _ in range(halvings):
+                middle = ((low + high) / 2).mid()
+                sign = sign_of(value(middle))
+                if sign == 0 or high - low < low * arb((1, -bits - 6)):
+                    break
+                low, high = (middle, high) if sign < 0 else (low, middle)
+            for guess in (_anderson(value, low, high, bits + 8), ((low + high) / 2).mid()):
+                if guess is not None and brackets(guess):
+                    return guess * arb(1, arb((1, -bits - 2)))
+    raise UndecidedError("the root of the slope could not be located to the digits asked for")
+
+
+class _Found(Exception):
+    """Carries a point at which the function cannot be told from zero."""
+
+
+def _anderson(value: Callable[[arb], arb], low: arb, high: arb, bits: int) -> arb | None:
+    # A context of its own leaves mpmath's global precision alone, also in other threads.
+    context = mpmath.mp.clone()
+    context.prec = bits + 20
+    unit, height = high, abs(value(low)).max(abs(value(high))).mid()
+    latest = [high]
+
+    def scaled(s: mpmath.mpf) -> mpmath.mpf:
+        t = (from_mpf(s) * unit).mid()
+        ball = value(t) / height
+        if not sign_of(ball) or 0 < abs(t - latest[0]) < t * arb((1, -bits)):
+            raise _Found(t)
+        latest[0] = t
+        return context.mpf(to_mpf(ball))
+
+    try:
+        ends = context.mpf(to_mpf(low / unit)), context.one
+        root = context.findroot(scaled, ends, solver="anderson", verify=False, maxsteps=40)
+    except _Found as found:
+        return found.args[0]
+    except ZeroDivisionError:
+        return None
+    return (from_mpf(root) * unit).mid()
