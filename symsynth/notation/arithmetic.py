@@ -126,7 +126,7 @@ def defined(value: Expr) -> Expr:
                 raise Refusal("the value is undefined (nan, or a division by zero)")
             if factor is S.ImaginaryUnit:
                 raise Refusal("the value is not a real number")
-            if factor.is_Integer:
+            if factor.is_Integer and digits(factor) > _FACTORED_DIGITS:
                 # Asked in any other order, SymPy may settle the sign by testing for a prime.
                 _ = factor.is_zero, factor.is_positive
     return value

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from sympy import Basic, Expr, Integral, S, Symbol
+from sympy import Basic, Expr, Integral, Not, Or, S, Symbol
 
 from symsynth.errors import InputError
 from symsynth.notation import arithmetic, conditions, functions
@@ -85,13 +85,13 @@ class Builder:
         return conditions.all_of(parts)
 
     def _disjunction(self, node: Node) -> Basic:
-        return conditions.any_of(map(self.condition, chain(node, "disjunction")[::2]))
+        return Or(*map(self.condition, chain(node, "disjunction")[::2]))
 
     def _conjunction(self, node: Node) -> Basic:
         return conditions.all_of(map(self.condition, chain(node, "conjunction")[::2]))
 
     def _negation(self, node: Node) -> Basic:
-        return conditions.negation(self.condition(node.children[1]))
+        return Not(self.condition(node.children[1]))
 
     def _comparison(self, node: Node) -> Basic:
         items = chain(node, "comparison")
@@ -188,9 +188,9 @@ class Builder:
             case "And", _:
                 return conditions.all_of(map(self.condition, arguments))
             case "Or", _:
-                return conditions.any_of(map(self.condition, arguments))
+                return Or(*map(self.condition, arguments))
             case "Not", [condition]:
-                return conditions.negation(self.condition(condition))
+                return Not(self.condition(condition))
             case "Eq" | "Ne", [left, right]:
                 operator = "==" if name == "Eq" else "!="
                 return conditions.relation(self.value(left), operator, self.value(right))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sympy import And, Basic, Expr, Not, Or, Piecewise, Rel, S
+from sympy import And, Basic, Expr, Piecewise, Rel, S
 
 from symsynth.notation.limits import Refusal
 from symsynth.notation.size import is_constant
@@ -20,15 +20,8 @@ def relation(left: Expr, operator: str, right: Expr) -> Basic:
 
 
 def all_of(conditions: Iterable[Basic]) -> Basic:
-    return _join(And, conditions)
-
-
-def any_of(conditions: Iterable[Basic]) -> Basic:
-    return _join(Or, conditions)
-
-
-def negation(condition: Basic) -> Basic:
-    return Not(condition)
+    first, *rest = conditions
+    return And(first, *rest) if rest else first
 
 
 def indicator(condition: Basic) -> Expr:
@@ -36,7 +29,7 @@ def indicator(condition: Basic) -> Expr:
 
 
 def piecewise(pieces: Iterable[tuple[Expr, Basic]]) -> Expr:
-    kept = []
+    kept: list[tuple[Expr, Basic]] = []
     for value, condition in pieces:
         if condition is S.true and not kept:
             return value
@@ -47,13 +40,3 @@ def piecewise(pieces: Iterable[tuple[Expr, Basic]]) -> Expr:
     if not kept:
         raise Refusal("the value is undefined, because no case applies")
     return Piecewise(*kept, evaluate=False)
-
-
-def _join(operator: type[And], conditions: Iterable[Basic]) -> Basic:
-    parts = dict.fromkeys(part for c in conditions for part in operator.make_args(c))
-    if operator.zero in parts:
-        return operator.zero
-    parts.pop(operator.identity, None)
-    if len(parts) < 2:
-        return next(iter(parts), operator.identity)
-    return operator(*parts, evaluate=False)

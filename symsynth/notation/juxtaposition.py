@@ -23,7 +23,7 @@ def check_run(source: Source, factors: list[Node]) -> None:
         elif kind(left) == "power" and _exponent_may_go_on(source, left, right):
             base, _, exponent = (_quote(source, child) for child in left.children)
             readings = f"{base}^({exponent})*{b}", f"{base}^({exponent}*{b})"
-        elif _is_bare_call(left) and kind(right) != "call":
+        elif _argument_may_go_on(source, left, right):
             name, argument = _quote(source, left.children[0]), _quote(source, left.children[-1])
             readings = f"{name}({argument})*{b}", f"{name}({argument}*{b})"
         else:
@@ -65,6 +65,14 @@ def _exponent_may_go_on(source: Source, power: Node, following: Node) -> bool:
     if kind(_unsigned(exponent)) == "NUMBER":
         return kind(base) == "NUMBER" and touching
     return kind(base) == "NUMBER" or (touching and kind(following) == "NAME")
+
+
+def _argument_may_go_on(source: Source, call: Node, following: Node) -> bool:
+    if not _is_bare_call(call) or kind(following) == "call":
+        return False
+    sign, argument = call.children[0], call.children[-1]
+    set_apart = source.spaced(last(call), first(following))
+    return not (sign.value == "sqrt" and set_apart and not source.spaced(sign, first(argument)))
 
 
 def _is_exponential(node: Node) -> bool:

@@ -166,6 +166,7 @@ class _Roles:
     def ambiguous(self, index: int, start: int, function: str) -> InputError:
         token, close = self.tokens[index], self.tokens[self.partners[start]]
         bracket = self.source.quote(self.tokens[start].start, close.end)
+        bracket = re.sub(r"\\(right|[bB]igg?r)(?=.$)", "", bracket)
         product = f"{self.source.quote(token.start, token.end)}*{bracket} for the product"
         return self.source.ambiguous(token.start, close.end, product, function)
 

@@ -6,6 +6,9 @@ from symsynth.notation.brackets import LOGICAL, partners
 from symsynth.notation.names import GREEK
 from symsynth.notation.tokens import Source, Style, Token
 
+_D = r"\s*\{\s*(?:d|\\mathrm\{d\})"
+_DERIVATIVE = re.compile(rf"{_D}(?:\^\{{?\d\}}?)?\s*[A-Za-z]{{0,2}}\s*\}}{_D}\s*[\\A-Za-z]")
+
 
 def mark_arguments(source: Source, tokens: list[Token]) -> list[Token]:
     r"""Put braces round bare arguments (\frac12), and make the index of a root a subscript."""
@@ -28,6 +31,8 @@ def mark_arguments(source: Source, tokens: list[Token]) -> list[Token]:
             owed.pop()
         elif token.type == "FRACTION":
             owed[-1] = 2
+            if _DERIVATIVE.match(source.text, token.end):
+                raise source.error(token.start, "derivatives are not supported: write the result")
         elif token.type == "FUNCTION" and source.text.startswith(r"\sqrt", token.start):
             owed[-1] = 1
         elif token.type == "POWER" and pending and source.is_latex:
