@@ -32,7 +32,13 @@ def power(base: Expr, exponent: Expr) -> Expr:
         return base**exponent
     if content < 0:
         content, rest = -content, -rest
-    primes = factorint(content.p, limit=10**5) | {
-        prime: -count for prime, count in factorint(content.q, limit=10**5).items()
+    return Mul(*(p ** (n * exponent) for p, n in primes_of(content).items()), rest**exponent)
+
+
+def primes_of(number: Rational) -> dict[Integer, int]:
+    """The prime factors of a positive number with their powers. A large cofactor stays whole."""
+    return {
+        Integer(prime): side * count
+        for part, side in ((number.p, 1), (number.q, -1))
+        for prime, count in factorint(part, limit=10**4, use_rho=False, use_pm1=False).items()
     }
-    return Mul(*(Integer(p) ** (n * exponent) for p, n in primes.items()), rest**exponent)

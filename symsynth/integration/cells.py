@@ -119,10 +119,12 @@ class Cell:
                 (part, sign * side if sign else side)
                 for cell, sign in self.partition(weight)
                 for part, side in (
-                    cell._compare(shape, -constant / weight, v) if sign else cell.partition(constant)
+                    cell._compare(shape, -constant / weight, v)
+                    if sign
+                    else cell.partition(constant)
                 )
             ]
-        for rewritten in _rewritings(total, list(weights), constant, v):
+        for rewritten in _rewritings(total, weights, constant, v):
             if rewritten != total:
                 return self.partition(rewritten)
         raise Undecidable(f"the sign of {total}")
@@ -188,16 +190,19 @@ def _times(parts: Parts, factor: Expr) -> Parts:
     return [(part, sign * s) for cell, sign in parts for part, s in cell.partition(factor)]
 
 
-def _rewritings(total: Add, shapes: list[Expr], constant: Expr, v: Symbol) -> Iterator[Expr]:
+def _rewritings(total: Add, weights: dict[Expr, Expr], constant: Expr, v: Symbol) -> Iterator[Expr]:
     """Expressions of the same sign in which `v` may occur only once in each factor."""
     if size(total) > 200:
         return
-    if len(shapes) == 2 and constant == 0 and evident_sign(shapes[0]) == 1:
-        quotient = Add(*((term / shapes[0]).powsimp() for term in total.args))
-        if sum(depends(term, v) for term in Add.make_args(quotient)) < len(total.args):
-            yield quotient
+    if len(weights) == 2 and constant == 0:
+        (first, a), (second, b) = weights.items()
+        ratio = (second / first).powsimp()
+        if evident_sign(first) == 1 and not separated(ratio, v)[1].is_Mul:
+            yield a + b * ratio
     product = factored(total)
-    if not separated(product, v)[1].is_Add:
+    sums = [f for f in Mul.make_args(product) if depends(f, v) and evident_sign(f) is None]
+    # Anything else only moves powers of v from one term to another.
+    if len(sums) != 1 or not sums[0].is_Add or size(sums[0]) < size(total) or product == 0:
         yield product
     if total.is_polynomial(v):
         rate = derivative(total, v)

@@ -36,7 +36,9 @@ class Integrator:
         """A copy for work under further assumptions, which must not leak back."""
         return replace(self, _remembered=dict(self._remembered))
 
-    def over(self, pieces: list[Piece], v: Symbol, t: Symbol | None = None, side: int = 0) -> list[Piece]:
+    def over(
+        self, pieces: list[Piece], v: Symbol, t: Symbol | None = None, side: int = 0
+    ) -> list[Piece]:
         """The integral over all `v`, or over v > t (side 1) or v < t (side -1)."""
         return merged(found for piece in pieces for found in self._over(piece, v, t, side, 0))
 
@@ -107,7 +109,9 @@ class Integrator:
 
     def _at(self, antiderivative: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr:
         inside = end not in cell.range(v)
-        if inside or (end is not oo and end != 0 and verification.is_regular(antiderivative, v, end, cell)):
+        if inside or (
+            end is not oo and end != 0 and verification.is_regular(antiderivative, v, end, cell)
+        ):
             return substitute(antiderivative, {v: end})
         try:
             value = limit(antiderivative, v, end, side, cell)
@@ -140,7 +144,10 @@ class Integrator:
     def _indefinite(self, expr: Expr, v: Symbol, cell: Cell) -> Expr:
         found = _usable(self.general.call("integrate", expr, v))
         found = total(Expander(v, cell, lenient=True)(found))
-        if not (verification.differentiates_back(found, expr, v, cell) and _continuous(found, expr, v, cell)):
+        if not (
+            verification.differentiates_back(found, expr, v, cell)
+            and _continuous(found, expr, v, cell)
+        ):
             raise rules.NoRule
         return found
 
@@ -155,7 +162,11 @@ def _continuous(antiderivative: Expr, integrand: Expr, v: Symbol, cell: Cell) ->
     """SymPy's antiderivatives may jump at branch cuts, which differentiating does not show."""
     low, high = cell.range(v)
     near = S(10) ** -6
-    a, b = (low + near, low + 1 / near) if high is oo else (low + (high - low) * t for t in (near, 1 - near))
+    a, b = (
+        (low + near, low + 1 / near)
+        if high is oo
+        else (low + (high - low) * t for t in (near, 1 - near))
+    )
     rise = substitute(antiderivative, {v: b}) - substitute(antiderivative, {v: a})
     return verification.matches_quadrature(rise, Integral(integrand, (v, a, b)), cell)
 

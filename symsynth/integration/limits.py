@@ -63,7 +63,9 @@ class _Approach:
     depth: int = 0
 
     @classmethod
-    def to(cls, expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> tuple["_Approach", Expr]:
+    def to(
+        cls, expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell
+    ) -> tuple["_Approach", Expr]:
         if end in (0, oo):
             return cls(v, 1 if end is oo else -1, cell), expr
         w = Dummy("w", positive=True)

@@ -150,7 +150,10 @@ def _decide(condition: Basic, cell: Cell) -> list[tuple[Cell, bool]]:
         raise InputError(f"{condition} is not an inequality")
     holding = {1, 0} if "=" in condition.rel_op else {1}
     if isinstance(condition, Eq | Ne):
-        holding, margin = {0} if isinstance(condition, Eq) else {1, -1}, condition.lhs - condition.rhs
+        holding, margin = (
+            {0} if isinstance(condition, Eq) else {1, -1},
+            condition.lhs - condition.rhs,
+        )
     else:
         margin = condition.gts - condition.lts
     if margin in (S.Infinity, S.NegativeInfinity) or margin.has(S.Infinity, S.NegativeInfinity):

@@ -7,11 +7,11 @@ import math
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, E, Expr, Integer, Mul, Rational, S, default_sort_key, exp, factorint
+from sympy import Add, E, Expr, Mul, Rational, S, default_sort_key, exp
 from sympy.core.cache import cacheit
 from sympy.core.mul import _keep_coeff
 
-from symsynth.exact import power
+from symsynth.exact import power, primes_of
 
 Polynomial = Any
 # An unknown is base**unit, and stands in the polynomials as a root of that.
@@ -55,10 +55,7 @@ def _unknowns(expr: Expr) -> tuple[tuple[_Unknown, Rational], ...]:
     base, exponent = (E, expr.args[0]) if isinstance(expr, exp) else (expr, S.One)
     if expr.is_Pow:
         base, exponent = expr.args
-    bases = {base: 1}
-    if base.is_Rational and base > 0:
-        bases = {Integer(p): n for p, n in factorint(base.p, limit=10**4).items()}
-        bases |= {Integer(p): -n for p, n in factorint(base.q, limit=10**4).items()}
+    bases = primes_of(base) if base.is_Rational and base > 0 else {base: 1}
     parts = Add.make_args(exponent if exponent.is_Atom else exponent.expand(log=False))
     return tuple(
         ((b, unit), weight * n)
@@ -111,7 +108,9 @@ class _Field:
             top, bottom = self.one * 0, self.one
             for a, b in map(self.convert, expr.args):
                 shared = bottom.gcd(b)
-                top, bottom = _small(top * (b / shared) + a * (bottom / shared), bottom * b / shared)
+                top, bottom = _small(
+                    top * (b / shared) + a * (bottom / shared), bottom * b / shared
+                )
             return top, bottom
         if expr.is_Mul:
             return self._product([self.convert(arg) for arg in expr.args])

@@ -1,24 +1,22 @@
 """Overlapping pieces in one variable, put in order as segments and as one Piecewise."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from sympy import Add, And, Expr, Le, Lt, Piecewise, S, Symbol, oo
+from sympy import Add, Expr, Le, Lt, Piecewise, S, Symbol, oo
 
 from symsynth.errors import UndecidedError
+from symsynth.expressions import substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
-from symsynth.integration.cells import Cell, Split
+from symsynth.integration.cells import Cell
 from symsynth.integration.kernels import Kernel, Terms, gathered, total
 from symsynth.integration.limits import INFINITIES
 from symsynth.integration.pieces import Piece
 from symsynth.integration.rational import vanishes
 from symsynth.integration.terms import Expander
 from symsynth.integration.tidy import tidy
-from symsynth.integration.verification import agree
-from symsynth.expressions import substitute
 from symsynth.numerics.balls import precision
 from symsynth.numerics.formula import Formula
 
@@ -129,4 +127,6 @@ class Line:
 
 def holds_at(expr: Expr, t: Symbol, place: Expr) -> bool:
     """Whether putting `place` for `t` gives a value."""
-    return expr.is_polynomial(t) or not substitute(expr, {t: place}).has(S.NaN, S.ComplexInfinity, oo, -oo)
+    return expr.is_polynomial(t) or not substitute(expr, {t: place}).has(
+        S.NaN, S.ComplexInfinity, oo, -oo
+    )

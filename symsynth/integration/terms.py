@@ -67,7 +67,9 @@ class Expander:
             terms = {ONE: Mul(*(factor for factor in expr.args if factor not in varying))}
             for factor in varying:
                 hold = len(varying) > 1 and factor.is_Add
-                terms = _product(terms, self._power(factor, S.One) if hold else self._expand(factor))
+                terms = _product(
+                    terms, self._power(factor, S.One) if hold else self._expand(factor)
+                )
             return terms
         if isinstance(expr, exp):
             return self._exponential(expr.args[0])
@@ -95,7 +97,11 @@ class Expander:
         if base == self.v and (is_natural(p) or base.is_positive):
             return {Kernel.of({base: p}): S.One}
         terms = self._expand(base)
-        held = not self.fully and len(terms) > 1 and (self.is_linear(total(terms)) or p not in (1, 2, 3))
+        held = (
+            not self.fully
+            and len(terms) > 1
+            and (self.is_linear(total(terms)) or p not in (1, 2, 3))
+        )
         if is_natural(p) and len(terms) != 1 and not held:
             result = {ONE: S.One}
             for _ in range(p):

@@ -50,11 +50,16 @@ def _same(short: Expr, raw: Expr, cell: Cell) -> bool:
 def _with_complements(terms: Terms) -> Terms:
     """erfc as 1 - erf, and Γ(s, z) as Γ(s) - γ(s, z), where the constant then cancels."""
     terms = dict(terms)
-    for function in sorted({b for k in terms for b in k.powers if b.is_Function}, key=sp.default_sort_key):
+    for function in sorted(
+        {b for k in terms for b in k.powers if b.is_Function}, key=sp.default_sort_key
+    ):
         if isinstance(function, sp.erfc):
             whole, complement = S.One, sp.erf(*function.args)
         elif isinstance(function, sp.uppergamma) and evident_sign(function.args[0]) == 1:
-            whole, complement = complete_gamma(function.args[0]), special(sp.lowergamma, *function.args)
+            whole, complement = (
+                complete_gamma(function.args[0]),
+                special(sp.lowergamma, *function.args),
+            )
         else:
             continue
         holders = [kernel for kernel in terms if function in kernel.powers]
@@ -119,13 +124,19 @@ class _Writer:
         shared = Kernel.of(lowest, kernels[0].exponent)
         inverse = shared**S.NegativeOne
         polynomial = total({kernel * inverse: c for kernel, c in members.items()})
-        forms = [self._product(_common_factor_outside(list(Add.make_args(polynomial)), self._v), shared)]
+        forms = [
+            self._product(_common_factor_outside(list(Add.make_args(polynomial)), self._v), shared)
+        ]
         if size(polynomial) < 1500:
-            rest = factored(standard_constants(polynomial) if polynomial.has(sp.gamma) else polynomial)
+            rest = factored(
+                standard_constants(polynomial) if polynomial.has(sp.gamma) else polynomial
+            )
             for base in shared.powers:
                 for factor in Mul.make_args(rest) if base.is_Add else ():
                     candidate, n = factor.as_base_exp()
-                    if candidate.is_Add and not depends(ratio := factored(candidate / base), self._v):
+                    if candidate.is_Add and not depends(
+                        ratio := factored(candidate / base), self._v
+                    ):
                         rest = rest / factor * ratio**n
                         shared *= Kernel.of({base: n})
             forms.append(self._product(rest, shared))

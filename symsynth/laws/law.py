@@ -59,7 +59,9 @@ class Law:
         return [
             Product(
                 weight,
-                tuple(b.expect(tuple(role_of.get(v, Role.ANY) for v in b.variables)) for b in blocks),
+                tuple(
+                    b.expect(tuple(role_of.get(v, Role.ANY) for v in b.variables)) for b in blocks
+                ),
             )
             for weight, blocks in self.components
         ]

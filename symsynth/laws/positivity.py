@@ -64,12 +64,11 @@ def doubtful(pieces: list[Piece]) -> list[Piece]:
 
 def _proven(expr: Expr, cell: Cell) -> bool:
     radicands = (
-        node.args[0]
-        for node in expr.atoms(log, Pow)
-        if not (node.is_Pow and node.exp.is_integer)
+        node.args[0] for node in expr.atoms(log, Pow) if not (node.is_Pow and node.exp.is_integer)
     )
     return all(
-        signs(part) <= NONNEGATIVE or cell.proven_sign(part) in (0, 1) for part in (expr, *radicands)
+        signs(part) <= NONNEGATIVE or cell.proven_sign(part) in (0, 1)
+        for part in (expr, *radicands)
     )
 
 
@@ -153,7 +152,9 @@ class _Search:
         point = self._point([0.1] * len(self._axes))
         _, low, high = self._axes[axis]
         for mark in self._marks[axis]:
-            odds = (mark.at(point) - low.at(point)) / (high.at(point) - mark.at(point) if high else 1)
+            odds = (mark.at(point) - low.at(point)) / (
+                high.at(point) - mark.at(point) if high else 1
+            )
             if odds > 0 and odds.is_finite():
                 yield float(odds.log()) + 1e-9
 

@@ -35,7 +35,11 @@ def check_functions(expr: Expr, variables: tuple[Symbol, ...]) -> None:
     try:
         Formula(substitute(expr, dict.fromkeys(expr.atoms(AppliedUndef), S.Pi)))
     except NotNumeric as error:
-        kind = "unknown function" if expr.has(Function) and not expr.has(S.ImaginaryUnit) else "not real"
+        kind = (
+            "unknown function"
+            if expr.has(Function) and not expr.has(S.ImaginaryUnit)
+            else "not real"
+        )
         raise InputError(f"{kind}: {error}") from None
 
 
@@ -43,9 +47,9 @@ def check_sign(density: Expr, law: Law) -> bool:
     """Refuse a density that is negative somewhere. True if parameter values may yet make it so."""
     blocks = {block for _, blocks in law.components for block in blocks}
     known = dict.fromkeys(density.atoms(AppliedUndef), S.One)
-    if all(law.assumptions.signs(weight) <= NONNEGATIVE for weight, _ in law.components) and not any(
-        doubtful(block.pieces) for block in blocks
-    ):
+    if all(
+        law.assumptions.signs(weight) <= NONNEGATIVE for weight, _ in law.components
+    ) and not any(doubtful(block.pieces) for block in blocks):
         return False
     if known:
         return True
@@ -89,7 +93,10 @@ def check_mass(mass: Expr, density: Expr, law: Law, normalize: bool) -> tuple[li
     if mass.has(AppliedUndef):
         return ([] if normalize else [Eq(mass, 1, evaluate=False)]), []
     numerical = mass.has(Integral)
-    values = [_value(mass, point, numerical) for point in law.assumptions.witnesses[: 1 if numerical and normalize else None]]
+    values = [
+        _value(mass, point, numerical)
+        for point in law.assumptions.witnesses[: 1 if numerical and normalize else None]
+    ]
     if not all(value.is_finite() for value in values):
         raise UndecidedError("the mass of the density could not be computed; it may be infinite")
     with precision(256):

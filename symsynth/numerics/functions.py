@@ -72,7 +72,12 @@ def _step(ball: arb, at_zero: arb) -> arb:
 
 def _incomplete_beta(a: arb, b: arb, start: arb, end: arb) -> arb:
     def integral(u: arb) -> arb:
-        return arb(0) if u.is_zero() else u.beta_lower(a, b) if u <= 1 else NAN
+        if u.is_zero() or not u <= 1:
+            return arb(0) if u.is_zero() else NAN
+        # FLINT's series about zero is quick; its own way round u = 1 is not.
+        if u > 0.75 and (whole := a.gamma() * b.gamma() * (a + b).rgamma()).is_finite():
+            return whole if u == 1 else whole - (1 - u).beta_lower(b, a)
+        return u.beta_lower(a, b)
 
     return _by_ends(integral)(end) - _by_ends(integral)(start)
 

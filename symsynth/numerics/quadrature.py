@@ -67,7 +67,10 @@ def _integrate(integrand: Integrand, ends: list[End]) -> arb:
             sides += [_side(integrand, high, arb(-1), -1), _side(integrand, high, arb(-1), 1)]
         elif low() < high():
             half = (high() - low()) / 2
-            sides += [_side(integrand, low, half.mid(), -1), _side(integrand, high, -half.mid(), -1)]
+            sides += [
+                _side(integrand, low, half.mid(), -1),
+                _side(integrand, high, -half.mid(), -1),
+            ]
     spans = [(0, 2), (2, 4), (4, 8), (8, 16), (16, 32), (32, _ALWAYS_SEARCHED)]
     heights = {(side, span): _height(side, *span) for side in sides for span in spans}
     if not all(height.is_finite() for height in heights.values()):

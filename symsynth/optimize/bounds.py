@@ -68,7 +68,9 @@ class Cover:
         self.best = INFINITY
         self.splits = 0
         with precision(_BITS):
-            beside = [(k * (1 + side * _BESIDE_KNOT)).mid() for k in self._knots for side in (-1, 1)]
+            beside = [
+                (k * (1 + side * _BESIDE_KNOT)).mid() for k in self._knots for side in (-1, 1)
+            ]
             first, last = self._end(ZERO), self._end(INFINITY)
             scale = min(first.value.mid(), last.value.mid())
             # An irrational factor keeps the search off the round numbers where roots and poles lie.
@@ -86,7 +88,9 @@ class Cover:
     def tighten(self, tolerance: float, most_splits: int) -> bool:
         """Split until no interval can hold a value `tolerance` below the best. False if cut short."""
         with precision(_BITS):
-            while not (self.best.is_finite() and self.lower_bound >= self.best * (1 - arb(tolerance))):
+            while not (
+                self.best.is_finite() and self.lower_bound >= self.best * (1 - arb(tolerance))
+            ):
                 if self.splits >= most_splits:
                     return False
                 self.splits += 1
@@ -134,7 +138,9 @@ class Cover:
 
     def _is_sharp(self, value: arb) -> bool:
         wanted = 30 if self._curve.dimension else 60
-        return bool(value == INFINITY or (value.is_finite() and value.rel_accuracy_bits() >= wanted))
+        return bool(
+            value == INFINITY or (value.is_finite() and value.rel_accuracy_bits() >= wanted)
+        )
 
     def _end(self, t: arb) -> Sample:
         formula = Formula(self._curve.ends[t == INFINITY])

@@ -69,7 +69,9 @@ def cases(
     return found
 
 
-def _local_minima(t: Symbol, slope: Sequence[Segment], assumptions: Assumptions) -> list[Expr | None]:
+def _local_minima(
+    t: Symbol, slope: Sequence[Segment], assumptions: Assumptions
+) -> list[Expr | None]:
     stretches = []
     for low, high, expr in slope:
         cell = Cell(((t, low, high),), assumptions)
@@ -79,10 +81,14 @@ def _local_minima(t: Symbol, slope: Sequence[Segment], assumptions: Assumptions)
         while low != high:
             stretches.append((low, ends[low][1]))
             low = ends[low][0]
-    turns = [next(alike) for _, alike in groupby((s for s in stretches if s[1]), key=lambda s: s[1])]
+    turns = [
+        next(alike) for _, alike in groupby((s for s in stretches if s[1]), key=lambda s: s[1])
+    ]
     if not turns:
         return [None]
-    places: list[Expr | None] = [S.Zero if not i else low for i, (low, sign) in enumerate(turns) if sign > 0]
+    places: list[Expr | None] = [
+        S.Zero if not i else low for i, (low, sign) in enumerate(turns) if sign > 0
+    ]
     return [*places, oo] if turns[-1][1] < 0 else places
 
 
@@ -120,15 +126,23 @@ def _signs_of_difference(left: Expr, right: Expr, assumptions: Assumptions) -> S
 
 
 def _height(
-    place: Expr, t: Symbol, value: Sequence[Segment], ends: tuple[Expr, Expr], assumptions: Assumptions
+    place: Expr,
+    t: Symbol,
+    value: Sequence[Segment],
+    ends: tuple[Expr, Expr],
+    assumptions: Assumptions,
 ) -> Expr | None:
     if place in (0, oo):
         end = ends[place is oo]
-        if end.is_Piecewise and all(assumptions.signs(c.gts - c.lts) == {1} for c in end.args[0].cond.atoms(Rel)):
+        if end.is_Piecewise and all(
+            assumptions.signs(c.gts - c.lts) == {1} for c in end.args[0].cond.atoms(Rel)
+        ):
             return end.args[0].expr
         return end
     for low, high, expr in value:
-        inside = assumptions.signs(place - low) <= {0, 1} and (high is oo or assumptions.signs(high - place) == {1})
+        inside = assumptions.signs(place - low) <= {0, 1} and (
+            high is oo or assumptions.signs(high - place) == {1}
+        )
         if inside and holds_at(expr, t, place):
             return simplified(substitute(expr, {t: place}))
     return None

@@ -118,7 +118,13 @@ class Curve:
 
     def most_bits(self, bits: int) -> int:
         """How far precision may rise against cancellation. Quadrature pays dearly for it."""
-        return bits + 40 if self.dimension > 1 else 2 * bits + 80 if self.dimension else 8 * bits + 20_000
+        return (
+            bits + 40
+            if self.dimension > 1
+            else 2 * bits + 80
+            if self.dimension
+            else 8 * bits + 20_000
+        )
 
     def at(self, timeout: Expr) -> Evaluation:
         """ET at an exact timeout, at the precision in force when it is called."""

@@ -24,10 +24,14 @@ _QUADRATURE_EFFORT = {1: (1e-3, 400), 2: (3e-2, 40)}
 
 @dataclass(frozen=True)
 class Minimum:
-    """`places` are tied, the simplest first. On each of `plateaus`, every timeout ties too."""
+    """`places` are tied, the simplest first. On each of `plateaus`, every timeout ties too.
+
+    `single` is the lower of the two ends.
+    """
 
     places: tuple[arb, ...]
     value: arb
+    single: arb
     flat: bool
     lower_bound: arb | None
     doubt: str | None
@@ -43,7 +47,9 @@ def minimum(curve: Curve, bits: int) -> Minimum:
     cover.tighten(tolerance, 30)
     flat = _is_flat(curve, cover)
     for attempt in range(3):
-        cover.tighten(tolerance / 1000**attempt, 30 if flat and cover.splits else effort * (attempt + 1))
+        cover.tighten(
+            tolerance / 1000**attempt, 30 if flat and cover.splits else effort * (attempt + 1)
+        )
         places, plateaus = ([], []) if flat else _local_minima(curve, cover, bits, tie_bits)
         values = {place: curve.value(place, tie_bits + 4) for place in [S.Zero, oo, *places]}
         with precision(tie_bits + 30):
@@ -57,6 +63,7 @@ def minimum(curve: Curve, bits: int) -> Minimum:
     return Minimum(
         tuple(value_of(place, bits + 4) for place in tied),
         values[tied[0]],
+        min(values[S.Zero], values[oo], key=arb.mid),
         flat,
         lower_bound,
         doubt,
@@ -81,7 +88,9 @@ def _is_flat(curve: Curve, cover: Cover) -> bool:
     if len(runs) != 1 or (runs[0][0].t, runs[0][-1].t) != (0, INFINITY):
         return False
     first, *inner, last = runs[0]
-    return all(s.sign == 0 for s in inner) and all(s.value.overlaps(first.value) for s in (*inner, last))
+    return all(s.sign == 0 for s in inner) and all(
+        s.value.overlaps(first.value) for s in (*inner, last)
+    )
 
 
 def _local_minima(
@@ -105,12 +114,16 @@ def _local_minima(
                 continue
             left, right = stretch[-1], following[following[0][0].sign == 0][0]
             first = cover.knot_between(left, following[0][0])
-            last = cover.knot_between(following[0][-1], right) if following[0][0].sign == 0 else first
+            last = (
+                cover.knot_between(following[0][-1], right) if following[0][0].sign == 0 else first
+            )
             corners = [curve.knots[k][0] for k in dict.fromkeys((first, last)) if k is not None]
             if len(corners) == 2:
                 plateaus.append((corners[0], corners[1]))
             most = curve.most_bits(bits + 8) if not curve.slope_is_closed else 4 * bits + 4000
-            places += corners or [to_rational(rising_root(curve.slope, left.t, right.t, bits + 4, most))]
+            places += corners or [
+                to_rational(rising_root(curve.slope, left.t, right.t, bits + 4, most))
+            ]
     return places, plateaus
 
 

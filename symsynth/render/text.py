@@ -1,6 +1,6 @@
 """Plain text for terminals and messages, in a syntax that reads back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from sympy import Basic, Expr, Integer, S, Symbol
 from sympy.printing.str import StrPrinter
@@ -41,6 +41,12 @@ def equation(label: str, expr: Basic, width: int = 100) -> str:
         line for lines, test in wrapped for line in (*lines[:-1], f"{lines[-1]:<{column}}   {test}")
     ]
     return head + f"\n{' ' * len(head)}".join(shown)
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """A table whose columns line up."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _wrap(text: str, width: int, hang: int = 0) -> list[str]:

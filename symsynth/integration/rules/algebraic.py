@@ -44,7 +44,9 @@ def partial_fractions(kernel: Kernel, search: Search) -> Expr | None:
     degrees = {
         base: max(found)
         for base, p in kernel.factors
-        if p.is_Integer and (found := search.expand.polynomial(base)) and all(map(is_natural, found))
+        if p.is_Integer
+        and (found := search.expand.polynomial(base))
+        and all(map(is_natural, found))
     }
     rational = Kernel.of({base: kernel.power_of(base) for base in degrees})
     order = sum(degree * abs(kernel.power_of(base)) for base, degree in degrees.items())
@@ -158,7 +160,9 @@ class _Binomial:
         if sign_a < 0:
             self.search.need_positive_variable()
         if q == -1:
-            angle = 2 * atan(w) if sign_a == sign_b else sign_a * (log(1 + w) - log(sign_a * (1 - w)))
+            angle = (
+                2 * atan(w) if sign_a == sign_b else sign_a * (log(1 + w) - log(sign_a * (1 - w)))
+            )
             return angle / (k * root_a * root_b)
         if sign_a < 0:
             return 2 * log(root_a * w + sqrt(base)) / (k * root_b)

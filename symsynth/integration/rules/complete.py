@@ -33,7 +33,11 @@ def bessel_i(kernel: Kernel, search: Search) -> Expr | None:
     p, ((k, rate),), ((half, b),) = found[0], found[1].items(), inside.items()
     a, s = -rate, (p + 1) / k
     n = (s - order / 2 - 1).expand()
-    if k != 2 * half or not is_natural(n) or any(search.cell.sign(e) <= 0 for e in (a, k, order + 1)):
+    if (
+        k != 2 * half
+        or not is_natural(n)
+        or any(search.cell.sign(e) <= 0 for e in (a, k, order + 1))
+    ):
         return None
     z = b**2 / (4 * a)
     laguerre = Add(*(binomial(n, j) * rf(order + j + 1, n - j) * z**j for j in range(n + 1)))

@@ -23,7 +23,11 @@ def shift(kernel: Kernel, search: Search) -> Expr | None:
             if offset := found.get(S.Zero, S.Zero) / found[S.One]:
                 return search.change(kernel, search.v + offset, lambda u, c=offset: u - c)
     for node in hard:
-        if node.is_Add and {1, 2} <= set(found := search.expand.polynomial(node) or {}) <= {0, 1, 2}:
+        if node.is_Add and {1, 2} <= set(found := search.expand.polynomial(node) or {}) <= {
+            0,
+            1,
+            2,
+        }:
             offset = found[S.One] / (2 * found[S(2)])
             return search.change(kernel, search.v + offset, lambda u, c=offset: u - c)
     return None

@@ -1,0 +1,45 @@
+"""The `symsynth` command: arguments in, one library call, result out."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from symsynth import __version__
+from symsynth.cli import derive
+from symsynth.cli.common import BAD_INPUT, FAILED, UNDECIDED, Parser
+from symsynth.errors import InputError, SymsynthError, UndecidedError
+
+_COMMANDS = (derive,)
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="symsynth")
+    parser = Parser(
+        prog="symsynth",
+        description="Closed forms and optimal timeouts for algorithms that run one after another.",
+        epilog="Exit status: 0 done, 1 refuted or the work failed, 2 bad input, 3 undecided.",
+    )
+    parser.add_argument("--version", action="version", version=f"symsynth {__version__}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        command.add_to(commands)
+    options = parser.parse_args(arguments)
+    try:
+        status = options.run(options)
+        sys.stdout.flush()
+    except SymsynthError as error:
+        print(f"symsynth: {error}", file=sys.stderr)
+        if isinstance(error, InputError):
+            return BAD_INPUT
+        return UNDECIDED if isinstance(error, UndecidedError) else FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, as after `| head`. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    return status

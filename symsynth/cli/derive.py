@@ -1,0 +1,151 @@
+"""`symsynth derive`."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from sympy import Expr, Rational
+
+from symsynth.cli import common
+from symsynth.derivation.optimum import Optimum, rounded_down, text
+from symsynth.derivation.result import DIGITS, Derivation
+from symsynth.derivation.sweep import Sweep
+from symsynth.errors import InputError
+from symsynth.laws.reading import number
+from symsynth.numerics.balls import bits_for
+from symsynth.render import plots
+from symsynth.render.text import equation, plain
+
+_SWEEP_POINTS, _MOST_SWEEP_POINTS = 21, 10_000
+
+
+def add_to(commands: common.Commands) -> None:
+    parser = commands.add_parser(
+        "derive",
+        help="the mean total time in closed form, and the best timeout",
+        description="Derive ET(tau) from a joint density of run times, and minimise it.",
+        epilog='Example: symsynth derive "12xy exp(-(x+y)^2)" --plot et.png',
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("density", help="plain text or LaTeX; - reads standard input")
+    common.add_law_options(parser)
+    numbers = parser.add_argument_group("numbers")
+    numbers.add_argument("--digits", type=int, default=DIGITS, help="default: %(default)s")
+    numbers.add_argument("--at", metavar="TAU", action="append", default=[], help="evaluate ET")
+    numbers.add_argument(
+        "--sweep", metavar="NAME=FROM:TO[:COUNT]", help="the optimum as a parameter varies"
+    )
+    output = parser.add_argument_group("output")
+    formats = output.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true")
+    formats.add_argument("--latex", action="store_true", help="the result as LaTeX")
+    output.add_argument("--steps", action="store_true", help="the whole derivation as LaTeX")
+    output.add_argument("--document", action="store_true", help="LaTeX ready for pdflatex")
+    output.add_argument("--title", help="of the document")
+    output.add_argument("--plot", metavar="FILE", help="ET, or the sweep (.png, .pdf, .svg)")
+    output.add_argument("--plot-density", metavar="FILE")
+
+
+def run(options: argparse.Namespace) -> int:
+    bits_for(options.digits)
+    as_latex = options.latex or options.steps or options.document
+    if as_latex and (options.json or options.at or options.sweep):
+        raise InputError("LaTeX output cannot be combined with --json, --at or --sweep")
+    for path in filter(None, (options.plot, options.plot_density)):
+        plots.check_path(path)
+    d = common.derivation_of(options)
+    sweep = d.sweep(*_range(options.sweep)) if options.sweep else None
+    values = {at: d.evaluate(*at.split(","), digits=options.digits) for at in options.at}
+    best = d.minimize(options.digits) if d.exists and d._is_numeric and not as_latex else None
+    if options.plot:
+        plots.save((sweep or d).plot, options.plot)
+    if options.plot_density:
+        plots.save(d.plot_density, options.plot_density)
+    if as_latex:
+        print(d.latex(steps=options.steps, document=options.document, title=options.title))
+    elif options.json:
+        common.print_json(_content(d, best, values, sweep, options.digits))
+    else:
+        print(d)
+        for at, value in values.items():
+            print(f"ET({at}) = {text(value, options.digits)}")
+        if last := sweep or best or "\n".join(_formulas(d)):
+            print(f"\n{last}")
+    return common.DONE
+
+
+def _range(argument: str) -> tuple[str, list[Expr]]:
+    name, spec = common.assignment(argument)
+    parts = [number(part, "a sweep") for part in spec.split(":")]
+    if len(parts) not in (2, 3):
+        raise InputError(f"expected NAME=FROM:TO or NAME=FROM:TO:COUNT, not {argument!r}")
+    start, stop, count = (*parts, Rational(_SWEEP_POINTS))[:3]
+    if not (count.is_Integer and 2 <= count <= _MOST_SWEEP_POINTS):
+        raise InputError(f"a sweep has from 2 to {_MOST_SWEEP_POINTS:,} points, not {count}")
+    return name, [start + (stop - start) * i / (count - 1) for i in range(count)]
+
+
+def _formulas(d: Derivation) -> Iterator[str]:
+    if not (d.exists and d.closed_form):
+        return
+    yield "The slope is zero where"
+    yield "  " + equation("0", d.stationary_condition.lhs)
+    for case in d.optimal_timeouts:
+        where = f" where {', '.join(map(plain, case.conditions))}" if case.conditions else ""
+        if case.timeout is None:
+            yield f"No timeout makes a difference{where}."
+        else:
+            yield f"τ* = {plain(case.timeout)}{where}"
+    yield "For numbers, give values with --set NAME=VALUE."
+
+
+def _content(
+    d: Derivation, best: Optimum | None, values: dict, sweep: Sweep | None, digits: int
+) -> dict[str, Any]:
+    content: dict[str, Any] = {
+        "density": plain(d.density),
+        "variables": [v.name for v in d.variables],
+        "parameters": [p.name for p in d.parameters],
+        "exists": d.exists,
+        "closed_form": d.closed_form,
+        "expected_time": plain(d.expected_time),
+        "latex": d.latex(),
+        "slope": plain(d.slope) if d.exists else None,
+        "means": [plain(mean) for mean in d.means],
+        "conditions": [plain(condition) for condition in d.conditions],
+        "notes": list(d.notes),
+        "values": {at: common.digits_of(value, digits) for at, value in values.items()},
+        "optimum": best and _optimum(best),
+    }
+    if d.parameters and d.exists and d.closed_form:
+        content["stationary_condition"] = plain(d.stationary_condition)
+        content["optimal_timeouts"] = [
+            {
+                "timeout": None if case.timeout is None else plain(case.timeout),
+                "conditions": [plain(condition) for condition in case.conditions],
+            }
+            for case in d.optimal_timeouts
+        ]
+    if sweep:
+        content["sweep"] = [
+            {"value": value, "optimum": found and _optimum(found)}
+            for value, found in zip(sweep.values, sweep.optima, strict=True)
+        ]
+    return content
+
+
+def _optimum(best: Optimum) -> dict[str, Any]:
+    def shown(timeouts: tuple) -> list[str | None]:
+        return [common.digits_of(timeout, best.digits) for timeout in timeouts]
+
+    return {
+        "timeouts": shown(best.timeouts),
+        "value": common.digits_of(best.value, best.digits),
+        "flat": best.flat,
+        "ties": [shown(tie) for tie in best.ties],
+        "gain": common.digits_of(best.gain, min(best.digits, 6)),
+        "certified": best.certified,
+        "lower_bound": None if best.lower_bound is None else rounded_down(best.lower_bound, 15),
+        "reason": best.reason,
+        "advice": best.advice,
+    }

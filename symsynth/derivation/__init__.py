@@ -1,0 +1,1 @@
+"""Theorem 1 applied to a law, and the results that users hold."""
