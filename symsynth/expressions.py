@@ -15,6 +15,7 @@ from sympy import (
     S,
     Symbol,
     betainc,
+    erf,
     erfc,
     gamma,
     lowergamma,
@@ -46,6 +47,14 @@ def separated(product: Expr, symbol: Symbol) -> tuple[Expr, Expr]:
     return Mul(*(factor for factor in factors if factor not in varying)), Mul(*varying)
 
 
+@cacheit
+def integral_depth(expr: Basic) -> int:
+    """How many integrals stand inside one another: the dimension of the quadrature."""
+    if isinstance(expr, Integral):
+        return len(expr.limits) + integral_depth(expr.function)
+    return max(map(integral_depth, expr.args), default=0)
+
+
 def size(expr: Basic) -> int:
     """A quick measure of how long `expr` is to read."""
     if expr.is_Rational:
@@ -60,6 +69,8 @@ def special(function: type[Function], *args: Expr) -> Expr:
     point = args[-1]
     if function is uppergamma and point == 0:
         return gamma(args[0]) if not args[0].is_nonpositive else S.Infinity
+    if function is erfc and point.is_number and point.could_extract_minus_sign():
+        return 1 + erf(-point)
     if function is betainc and point == args[2]:
         return S.Zero
     if function is betainc:

@@ -20,7 +20,7 @@ from symsynth.laws.blocks import Role, times
 
 
 class Theorem:
-    """The quantities of one law, in the engine's own symbols. ET comes first, the rest on demand."""
+    """One law's quantities, in the engine's own symbols: ET at once, the rest on demand."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -63,7 +63,9 @@ class Theorem:
             node.base
             for expr in (self.expected_time, self.model.written)
             for node in expr.atoms(Pow)
-            if node.exp.is_negative and symbols_of(node.base) <= set(self.model.parameters)
+            if node.exp.is_negative
+            and symbols_of(node.base) <= set(self.model.parameters)
+            and not node.has(Integral)
         }
         nonzero = [c for d in sorted(divisors, key=Expr.sort_key) for c in assumptions.nonzero(d)]
         return tuple(dict.fromkeys([*assumptions.conditions(), *nonzero, *self.model.conditions]))
@@ -80,11 +82,11 @@ class Theorem:
         otherwise = oo
         for condition in needed:
             contrary = given.fork()
-            if contrary.require(condition.lts - condition.gts):
-                if self.model.forked(contrary).constant(roles) is not oo:
-                    v = self.law.variables[index]
-                    ranges = [(w, 0, oo) for w in reversed(self.law.variables)]
-                    otherwise = Integral(v * self.model.scale * self.model.written, *ranges)
+            possible = contrary.require(condition.lts - condition.gts)
+            if possible and self.model.forked(contrary).constant(roles) is not oo:
+                v = self.law.variables[index]
+                ranges = [(w, 0, oo) for w in reversed(self.law.variables)]
+                otherwise = Integral(v * self.model.scale * self.model.written, *ranges)
         return Piecewise((value, And(*needed)), (otherwise, True))
 
     def _tidied(self, constant: Expr, assumptions: Assumptions) -> Expr:

@@ -2,7 +2,7 @@
 
 import copy
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from flint import arb
 from sympy import Add, Expr, Ge, Gt, Mul, Ne, Rel, S, Symbol, default_sort_key, factor_terms
@@ -29,10 +29,10 @@ class Assumptions:
     """
 
     def __init__(self, parameters: Iterable[Symbol]) -> None:
-        self._random = random.Random(0)
+        generator = random.Random(0)
         ordered = sorted(parameters, key=default_sort_key)
         self.witnesses: list[Point] = [
-            {p: self._draw(p, 1) for p in ordered} for _ in range(_WITNESSES if ordered else 1)
+            {p: _draw(generator, p, 1) for p in ordered} for _ in range(_WITNESSES if ordered else 1)
         ]
         self.known: dict[Expr, Signs] = {}
         self._tests: list[Formula] = []
@@ -41,8 +41,11 @@ class Assumptions:
         """A copy whose further assumptions stay its own."""
         twin = copy.copy(self)
         twin.known, twin._tests = dict(self.known), list(self._tests)
-        twin._random = random.Random(len(self.known))
         return twin
+
+    def restore(self, earlier: "Assumptions") -> None:
+        """Take back what was assumed since `earlier` was forked."""
+        self.known, self._tests, self.witnesses = earlier.known, earlier._tests, earlier.witnesses
 
     def signs(self, expr: Expr) -> Signs:
         """The signs that `expr` can have under the conditions so far."""
@@ -87,10 +90,16 @@ class Assumptions:
         self.known[outside * core] = allowed
         return True
 
-    def holds_at(self, point: Point) -> bool:
-        """Whether these parameter values are sure to meet every condition."""
-        with precision(128):
-            return all(test.at(point) > 0 for test in self._tests)
+    def examples(self, count: int) -> Iterator[Point]:
+        """The witnesses, then ever more scattered values that also meet the conditions."""
+        yield from self.witnesses
+        generator = random.Random(1)
+        for i in range(count if self.witnesses[0] else 0):
+            with precision(64):
+                drawn = {p: _draw(generator, p, 2 + i // 6) for p in self.witnesses[0]}
+                point = self._satisfy(drawn, self._tests)
+            if point is not None:
+                yield point
 
     def conditions(self, since: "Assumptions | None" = None) -> list[Rel]:
         """The conditions as relations, without those that the others imply."""
@@ -151,23 +160,25 @@ class Assumptions:
         return best
 
     def _satisfy(self, witness: Point, tests: list[Formula]) -> Point | None:
-        trial = dict(witness)
+        trial, generator = dict(witness), random.Random(str(list(witness.values())))
         for attempt in range(_TRIES):
             failed = next((test for test in reversed(tests) if not test.at(trial) > 0), None)
             if failed is None:
                 return trial
             if not failed.variables:
                 return None
-            parameter = self._random.choice(failed.variables)
-            trial[parameter] = self._draw(parameter, 1 + attempt // 10 % 8 + attempt // 200 * 8)
+            parameter = generator.choice(failed.variables)
+            spread = 1 + attempt // 10 % 8 + attempt // 200 * 8
+            trial[parameter] = _draw(generator, parameter, spread)
         return None
 
-    def _draw(self, parameter: Symbol, spread: int) -> arb:
-        if parameter.is_integer:
-            magnitude = float(self._random.randint(1, 3 + spread * spread))
-        else:
-            magnitude = 2 ** self._random.uniform(-spread, spread + 0.6)
-        return arb(magnitude * self._random.choice(sorted(signs(parameter) - {0}) or [0]))
+
+def _draw(generator: random.Random, parameter: Symbol, spread: int) -> arb:
+    if parameter.is_integer:
+        magnitude = float(generator.randint(1, 3 + spread * spread))
+    else:
+        magnitude = 2 ** generator.uniform(-spread, spread + 0.6)
+    return arb(magnitude * generator.choice(sorted(signs(parameter) - {0}) or [0]))
 
 
 def relation(kind: type[Rel], expr: Expr) -> Rel:

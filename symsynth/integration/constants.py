@@ -28,7 +28,7 @@ def simplified(constant: Expr) -> Expr:
     forms = [plain, joined(factored(constant))]
     if (standard := standard_constants(constant)) != constant:
         forms.append(joined(factored(standard)))
-    return shortest(*forms)
+    return _without_minus(shortest(*forms))
 
 
 @cacheit
@@ -65,6 +65,8 @@ def joined(product: Expr) -> Expr:
     factors = []
     for base, p in exponents.items():
         p = _argument(p)
+        if base.is_Add and p.is_Integer and all(t.could_extract_minus_sign() for t in base.args):
+            base, number = -base, number * (-1) ** p
         factors.append(exp(p) if base is S.Exp1 else power(_base(base), p))
     return scaled(number, Mul(*_same_powers_together(factors)))
 
@@ -88,7 +90,16 @@ def _base(base: Expr) -> Expr:
 def _argument(expr: Expr) -> Expr:
     if expr.is_Atom or not expr.is_Add or size(expr) > _LARGEST:
         return joined(expr) if expr.is_Mul else expr
-    return shortest(Add(*map(joined, expr.args)), joined(factored(expr)))
+    return shortest(Add(*map(joined, expr.args)), _without_minus(joined(factored(expr))))
+
+
+def _without_minus(product: Expr) -> Expr:
+    """-c·(a - b) as c·(b - a)."""
+    number, rest = product.as_coeff_Mul(rational=True)
+    for factor in Mul.make_args(rest) if number < 0 else ():
+        if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
+            return scaled(-number, Mul(*(-f if f == factor else f for f in Mul.make_args(rest))))
+    return product
 
 
 def _same_powers_together(factors: list[Expr]) -> list[Expr]:

@@ -6,6 +6,7 @@ approached numerically, and each definite result is held against quadrature.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from sympy import Add, Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
@@ -19,6 +20,7 @@ from symsynth.integration.kernels import Kernel, Terms, gathered, spread, total
 from symsynth.integration.limits import INFINITIES, divergence, limit
 from symsynth.integration.pieces import Piece, is_smooth, merged
 from symsynth.integration.terms import Expander
+from symsynth.integration.tidy import tidy_constant
 from symsynth.numerics.formula import NotNumeric
 
 _MOST_SPLITS = 6
@@ -66,10 +68,14 @@ class Integrator:
         if expr.has(AppliedUndef):
             return _unevaluated(expr, v, part)
         for method in (self._by_rules, self._infinite, self._by_sympy):
+            assumed, remembered = cell.assumptions.fork(), len(self._remembered)
             try:
                 return method(expr, v, low, high, cell)
             except _FAILURES:
-                continue
+                # What a failed attempt assumed must not narrow the result.
+                if cell.assumptions.known != assumed.known:
+                    cell.assumptions.restore(assumed)
+                    self._remembered = dict(islice(self._remembered.items(), remembered))
         return _unevaluated(expr, v, part)
 
     def _once(self, key: tuple, compute: Callable[[], object]):  # type: ignore[no-untyped-def]
@@ -195,5 +201,5 @@ def _complete_integral(kernel: Kernel, v: Symbol, cell: Cell) -> Expr:
 
 
 def _unevaluated(expr: Expr, v: Symbol, cell: Cell) -> Expr:
-    constant, varying = separated(expr, v)
+    constant, varying = separated(tidy_constant(expr, cell) if is_smooth(expr) else expr, v)
     return constant * Integral(varying, (v, *cell.range(v)))

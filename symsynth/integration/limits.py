@@ -32,7 +32,7 @@ def divergence(integrand: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> 
     """The sign of the infinite part of an integral near `end`: 0 where it converges."""
     approach, integrand = _Approach.to(integrand, v, end, side, cell)
     growth = approach.integrated(approach.lead(integrand))
-    return approach.direction * approach.cell.sign(growth.c) * (approach.order(growth) > 0)
+    return approach.direction * approach.cell.sign(growth.c) if approach.order(growth) > 0 else 0
 
 
 @dataclass(frozen=True)

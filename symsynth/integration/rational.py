@@ -73,7 +73,11 @@ class _Field:
 
     def __init__(self, expr: Expr) -> None:
         self._roots: dict[_Unknown, int] = {}
+        self._rising: set[_Unknown] = set()
         self._collect(expr, set())
+        # Where only exp(-z) occurs, that is the unknown and not exp(z).
+        for unknown in self._roots.keys() - self._rising:
+            self._roots[unknown] *= -1
         self._order = sorted(self._roots, key=default_sort_key)
         ring = fmpq_mpoly_ctx.get(("g", max(len(self._order), 1)), "lex")
         self._generators = dict(zip(self._order, ring.gens(), strict=False))
@@ -97,6 +101,8 @@ class _Field:
                 self._collect(base, seen)
                 if weight.q == 1:
                     continue
+            if weight > 0 or base is not E:
+                self._rising.add((base, unit))
             self._roots[base, unit] = math.lcm(self._roots.get((base, unit), 1), weight.q)
         if len(self._roots) > _MOST_UNKNOWNS:
             raise _TooLarge

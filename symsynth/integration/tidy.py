@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Add, Expr, Integral, Mul, S, Symbol
 from sympy.core.function import AppliedUndef
 
+from symsynth.exact import power
 from symsynth.expressions import depends, separated, size, special, substitute
 from symsynth.integration.cells import Cell
 from symsynth.integration.constants import joined, scaled, shortest, simplified, standard_constants
@@ -24,9 +25,10 @@ def tidy(terms: Terms, v: Symbol, cell: Cell) -> Expr:
     if all(c.is_Rational and kernel.without(v) == ONE for kernel, c in terms.items()):
         return raw
     families: dict[Kernel, Terms] = {}
-    for kernel, c in _with_complements(terms).items():
+    expand = Expander(v, cell, fully=True, lenient=True)
+    for kernel, c in _with_complements(_with_higher_shapes(terms, expand)).items():
         families.setdefault(_family(kernel, v), {})[kernel] = c
-    writer = _Writer(Expander(v, cell, fully=True, lenient=True))
+    writer = _Writer(expand)
     short = _common_factor_outside([writer.family(members) for members in families.values()], v)
     return short if _same(short, raw, cell) else raw
 
@@ -45,6 +47,28 @@ def _same(short: Expr, raw: Expr, cell: Cell) -> bool:
     if stand_ins:
         short, raw = substitute(short, stand_ins), substitute(raw, stand_ins)
     return agree(short, raw, cell)
+
+
+def _with_higher_shapes(terms: Terms, expand: Expander) -> Terms:
+    """s·Γ(s, z) + z^s·exp(-z) as Γ(s + 1, z), where that takes up the second term entirely."""
+    terms = dict(terms)
+    pending = [k for k in terms if [p for b, p in k.factors if isinstance(b, sp.uppergamma)] == [1]]
+    while pending:
+        kernel = pending.pop()
+        function = next(base for base in kernel.powers if isinstance(base, sp.uppergamma))
+        (s, z), rest = function.args, kernel.without(function)
+        if s == 0 or sum(function in k.powers for k in terms) > 1:
+            continue
+        c = terms[kernel] / s
+        extra = expand(rest.expr * power(z, s) * sp.exp(-z))
+        higher = rest * Kernel.of({special(sp.uppergamma, s + 1, z): S.One})
+        if higher not in terms and all(
+            k in terms and simplified(terms[k] - c * d) == 0 for k, d in extra.items()
+        ):
+            terms = {k: d for k, d in terms.items() if k != kernel and k not in extra}
+            terms[higher] = c
+            pending.append(higher)
+    return terms
 
 
 def _with_complements(terms: Terms) -> Terms:

@@ -1,11 +1,12 @@
 """A block is the law of some of the run times, independent of the rest."""
 
 from enum import Enum, auto
+from functools import cached_property, partial
 
 from sympy import Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
-from symsynth.expressions import substitute
+from symsynth.expressions import integral_depth, substitute
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.cells import Cell
 from symsynth.integration.integrator import Integrator
@@ -35,16 +36,49 @@ class DensityBlock:
         integrator: Integrator,
     ) -> None:
         self.variables = list(timeouts)
+        self._iterated = partial(_Iterated, density, timeouts, assumptions, integrator)
+        self._forwards = self._iterated(self.variables)
+        self._may_swap = len(timeouts) > 1 and not density.has(AppliedUndef)
+        self.pieces = self._forwards.expect(())
+
+    def expect(self, roles: tuple[Role, ...]) -> list[Piece]:
+        """Integrates the last variable first, or the first if that leaves fewer integrals."""
+        found = self._forwards.expect(roles)
+        if self._may_swap and _depth(found):
+            return min(found, self._backwards.expect(roles[::-1]), key=_depth)
+        return found
+
+    @cached_property
+    def _backwards(self) -> "_Iterated":
+        return self._iterated(self.variables[::-1])
+
+
+def _depth(pieces: list[Piece]) -> int:
+    return max((integral_depth(piece.expr) for piece in pieces), default=0)
+
+
+class _Iterated:
+    """Iterated integrals of a density in one order of its variables."""
+
+    def __init__(
+        self,
+        density: Expr,
+        timeouts: dict[Symbol, Symbol | None],
+        assumptions: Assumptions,
+        integrator: Integrator,
+        order: list[Symbol],
+    ) -> None:
+        self._order = order
         self._timeouts = timeouts
         self._integrator = integrator
         outer = [t for t in timeouts.values() if t is not None]
-        self.pieces = cut(density, Cell.orthant([*outer, *self.variables], assumptions))
-        self._found: dict[tuple[Role, ...], list[Piece]] = {(): self.pieces}
+        pieces = cut(density, Cell.orthant([*outer, *order], assumptions))
+        self._found: dict[tuple[Role, ...], list[Piece]] = {(): pieces}
 
     def expect(self, roles: tuple[Role, ...]) -> list[Piece]:
-        """The expectation with the last variables in these roles, innermost first."""
+        """What is left when the innermost variables have taken these roles."""
         if roles not in self._found:
-            v = self.variables[-len(roles)]
+            v = self._order[-len(roles)]
             self._found[roles] = self._apply(roles, v, self._timeouts[v])
         return self._found[roles]
 

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 
 from flint import arb
@@ -87,7 +88,7 @@ def bad_point(expr: Expr, region: Cell, parameters: Point) -> tuple[Point, arb] 
 
     for piece in doubtful(cut(expr, region)):
         try:
-            parts = piece.cell.partition(piece.expr)
+            parts = replace(piece.cell, may_assume=False).partition(piece.expr)
             cells = [cell for cell, sign in sorted(parts, key=lambda part: part[1])]
         except Undecidable:
             cells = [piece.cell]

@@ -1,7 +1,5 @@
 """What makes an expression a density: it is real, never negative, and has mass 1."""
 
-from collections.abc import Iterator
-
 from flint import arb
 from sympy import Eq, Expr, Function, Integral, Rel, S, Symbol, oo
 from sympy.core.function import AppliedUndef
@@ -21,6 +19,7 @@ from symsynth.render.text import plain
 # A constant rounded to 13 digits or more passes; the density is then used as it stands.
 MASS_TOLERANCE = 1e-12
 _QUADRATURE_TOLERANCE = 1e-8
+_TRIALS = 60
 _HINT = "normalise it (normalize=True, or --normalize)"
 
 
@@ -54,7 +53,7 @@ def check_sign(density: Expr, law: Law) -> bool:
     if known:
         return True
     failures = []
-    for parameters in _trial_values(law.assumptions):
+    for parameters in law.assumptions.examples(_TRIALS):
         region = Cell.orthant(list(law.variables), law.assumptions.fork())
         try:
             failure = bad_point(density, region, parameters)
@@ -71,17 +70,6 @@ def check_sign(density: Expr, law: Law) -> bool:
     raise InputError(f"the density is {fault} at {where}{others}")
 
 
-def _trial_values(assumptions: Assumptions) -> Iterator[Point]:
-    """The witnesses, then the first with each parameter in turn made small or large."""
-    yield from assumptions.witnesses
-    first = assumptions.witnesses[0]
-    for factor in (2.0**-6, 2.0**6):
-        for changed in [*([p] for p in first), list(first)] if first else ():
-            trial = {**first, **{p: first[p] * factor for p in changed if not p.is_integer}}
-            if assumptions.holds_at(trial):
-                yield trial
-
-
 def check_mass(mass: Expr, density: Expr, law: Law, normalize: bool) -> tuple[list[Rel], list[str]]:
     """Refuse a mass other than 1. Returns the conditions and notes under which it passes."""
     if mass in (oo, -oo, S.NaN):
@@ -95,7 +83,7 @@ def check_mass(mass: Expr, density: Expr, law: Law, normalize: bool) -> tuple[li
     numerical = mass.has(Integral)
     values = [
         _value(mass, point, numerical)
-        for point in law.assumptions.witnesses[: 1 if numerical and normalize else None]
+        for point in law.assumptions.witnesses[: 1 if numerical else None]
     ]
     if not all(value.is_finite() for value in values):
         raise UndecidedError("the mass of the density could not be computed; it may be infinite")

@@ -19,8 +19,11 @@ def _by_ends(function: Callable[..., arb]) -> Callable[..., arb]:
 
     def enclose(*args: arb) -> arb:
         *rest, ball = args
-        if ball.rel_accuracy_bits() > 40 or not ball.is_finite():
+        if ball.is_exact() or not ball.is_finite():
             return function(*args)
+        # Far out in a tail, FLINT's error bound for even a narrow ball can swamp the value.
+        if ball.rel_accuracy_bits() > 40 and (value := function(*args)).rel_accuracy_bits() > 20:
+            return value
         return function(*rest, ball.lower()).union(function(*rest, ball.upper()))
 
     return enclose

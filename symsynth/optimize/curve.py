@@ -8,7 +8,7 @@ from flint import arb
 from sympy import Expr, Integral, Symbol, oo
 
 from symsynth.errors import UndecidedError
-from symsynth.expressions import depends, substitute
+from symsynth.expressions import depends, integral_depth, substitute
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.cells import Cell
 from symsynth.integration.kernels import total
@@ -90,8 +90,7 @@ class Curve:
         self.before, self.after, self.slope = (Branches(s, t) for s in (before, after, slope))
         self.ends = ends
         formulas = [segment.expr for part in (before, after, slope) for segment in part]
-        integrals = {node for expr in [*formulas, *ends] for node in expr.atoms(Integral)}
-        self.dimension = max((_depth(node) for node in integrals), default=0)
+        self.dimension = max(map(integral_depth, [*formulas, *ends]))
         self.slope_is_closed = not any(
             depends(node, t) for segment in slope for node in segment.expr.atoms(Integral)
         )
@@ -139,7 +138,3 @@ class Curve:
         except UndecidedError:
             method = "quadrature did not converge, so " if self.dimension else ""
             raise UndecidedError(f"{method}ET({timeout}) could not be computed") from None
-
-
-def _depth(integral: Integral) -> int:
-    return len(integral.limits) + max(map(_depth, integral.function.atoms(Integral)), default=0)

@@ -75,8 +75,9 @@ def binomial(kernel: Kernel, search: Search) -> Expr | None:
     a = found.pop(S.Zero)
     ((k, b),) = found.items()
     alpha = spread(kernel.power_of(search.v) + 1, 1 / k)
-    if is_natural(q) and not (is_natural(alpha - 1) and alpha <= min(q, _LONGEST_SUM)):
-        if q <= _LONGEST_SUM or search.cell.proven_sign(base) != 1:
+    if is_natural(q):
+        shorter_in_base = is_natural(alpha - 1) and alpha <= min(q, _LONGEST_SUM)
+        if not shorter_in_base and (q <= _LONGEST_SUM or search.cell.proven_sign(base) != 1):
             return None
     return _Binomial(search, base, a, b, k).integral(alpha, q)
 

@@ -1,6 +1,6 @@
 """Trying rules on a kernel, and what a rule may ask for in turn."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,8 +14,8 @@ from symsynth.integration.terms import Expander
 
 Rule = Callable[[Kernel, "Search"], Expr | None]
 
-_DEEPEST = 14
-_MOST_KERNELS = 600
+_DEEPEST = 24
+_MOST_DEAD_ENDS = 24
 
 
 class NoRule(Exception):
@@ -31,8 +31,9 @@ class Search:
     rules: Sequence[Rule]
     # The kernels being worked on, so that no rule leads back to one.
     path: tuple[Kernel, ...] = ()
+    shifts: int = 0
     found: dict[Kernel, Expr | None] = field(default_factory=dict)
-    budget: Iterator[int] = field(default_factory=lambda: iter(range(_MOST_KERNELS)))
+    dead_ends: list[Kernel] = field(default_factory=list)
 
     @cached_property
     def expand(self) -> Expander:
@@ -43,7 +44,7 @@ class Search:
 
     def kernel(self, kernel: Kernel) -> Expr:
         if kernel not in self.found:
-            if kernel in self.path or len(self.path) > _DEEPEST or next(self.budget, None) is None:
+            if kernel in self.path or len(self.path) > _DEEPEST or len(self.dead_ends) > _MOST_DEAD_ENDS:
                 raise NoRule
             self.found[kernel] = replace(self, path=(*self.path, kernel))._first_answer(kernel)
         if (answer := self.found[kernel]) is None:
@@ -73,4 +74,5 @@ class Search:
                     return answer
             except (NoRule, Undecidable):
                 continue
+        self.dead_ends.append(kernel)
         return None

@@ -1,57 +1,64 @@
 """Changes of variable."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import reduce
 
-from sympy import Basic, Expr, S, exp, gcd, log
+from sympy import Add, Basic, Dummy, Expr, S, exp, gcd, log
 
 from symsynth.exact import power
-from symsynth.expressions import depends
+from symsynth.expressions import depends, substitute
 from symsynth.integration.kernels import Kernel, is_natural
 from symsynth.integration.rules.search import Search
+
+_MOST_SHIFTS = 2
 
 
 def shift(kernel: Kernel, search: Search) -> Expr | None:
     """u = v + c, where c comes from a linear base or the vertex of a quadratic one."""
     own = kernel.power_of(search.v)
-    if not is_natural(own):
+    if not is_natural(own) or search.shifts >= _MOST_SHIFTS:
         return None
     hard = [base for base, p in kernel.powers.items() if not (is_natural(p) and p <= max(own, 3))]
-    nested = list(_nested(kernel, search))
-    for node in [*hard, *nested]:
-        if search.expand.is_linear(node) and (found := search.expand.polynomial(node)):
-            if offset := found.get(S.Zero, S.Zero) / found[S.One]:
-                return search.change(kernel, search.v + offset, lambda u, c=offset: u - c)
-    for node in hard:
-        if node.is_Add and {1, 2} <= set(found := search.expand.polynomial(node) or {}) <= {
-            0,
-            1,
-            2,
-        }:
-            offset = found[S.One] / (2 * found[S(2)])
-            return search.change(kernel, search.v + offset, lambda u, c=offset: u - c)
+    linear = [node for node in [*hard, *_nested(kernel, search)] if search.expand.is_linear(node)]
+    for node in [*linear, *(base for base in hard if base.is_Add)]:
+        found = search.expand.polynomial(node) or {}
+        degree = S.One if node in linear else S(2)
+        if {degree - 1, degree} <= set(found) <= {0, 1, 2}:
+            offset = found[degree - 1] / (degree * found[degree])
+            shifted = replace(search, shifts=search.shifts + 1)
+            return shifted.change(kernel, search.v + offset, lambda u, c=offset: u - c)
     return None
 
 
 def logarithmic(kernel: Kernel, search: Search) -> Expr | None:
-    """u = log v, where the logarithm stands inside something else."""
+    """u = log v, for a power of v times a function of log v."""
     logarithm = log(search.v)
     if is_natural(kernel.power_of(logarithm)) and logarithm not in _nested(kernel, search):
+        return None
+    if not _only_through(kernel.without(search.v), [logarithm], search):
         return None
     return search.change(kernel, logarithm, exp)
 
 
 def exponential(kernel: Kernel, search: Search) -> Expr | None:
-    """u = exp(c·v), where that stands inside something else."""
-    rates = [
-        rate
+    """u = exp(c·v), for a power of v times a function of exp(c·v)."""
+    v = search.v
+    nodes = [
+        node
         for node in _nested(kernel, search)
-        if isinstance(node, exp) and not depends(rate := node.args[0] / search.v, search.v)
+        if isinstance(node, exp) and not depends(node.args[0] / v, v)
     ]
-    if not rates:
+    varying = [term for term in Add.make_args(kernel.exponent) if depends(term / v, v)]
+    if not nodes or not _only_through(Kernel(kernel.without(v).factors, Add(*varying)), nodes, search):
         return None
+    rates = [node.args[0] / v for node in nodes]
     rate = rates[0] * _common_measure([other / rates[0] for other in rates])
-    return search.change(kernel, exp(rate * search.v), lambda u: log(u) / rate)
+    return search.change(kernel, exp(rate * v), lambda u: log(u) / rate)
+
+
+def _only_through(kernel: Kernel, nodes: list[Expr], search: Search) -> bool:
+    return not depends(substitute(kernel.expr, dict.fromkeys(nodes, Dummy())), search.v)
 
 
 def monomial(kernel: Kernel, search: Search) -> Expr | None:
