@@ -17,6 +17,7 @@ from sympy import (
     betainc,
     erf,
     erfc,
+    factorial,
     gamma,
     lowergamma,
     uppergamma,
@@ -25,7 +26,8 @@ from sympy.core.cache import cacheit
 
 from symsynth.exact import power
 
-_HELD = (erfc, uppergamma, lowergamma, betainc)
+_HELD = (erfc, uppergamma, lowergamma, betainc, gamma, factorial)
+_LARGEST_FACTORIAL = 20
 
 
 @cacheit
@@ -67,8 +69,11 @@ def size(expr: Basic) -> int:
 def special(function: type[Function], *args: Expr) -> Expr:
     """`function(*args)`, evaluated only at the ends of its range."""
     point = args[-1]
+    if function in (gamma, factorial):
+        large = point.is_Rational and point > _LARGEST_FACTORIAL
+        return function(point, evaluate=not large)
     if function is uppergamma and point == 0:
-        return gamma(args[0]) if not args[0].is_nonpositive else S.Infinity
+        return special(gamma, args[0]) if not args[0].is_nonpositive else S.Infinity
     if function is erfc and point.is_number and point.could_extract_minus_sign():
         return 1 + erf(-point)
     if function is betainc and point == args[2]:

@@ -9,7 +9,6 @@ from functools import cached_property
 from sympy import And, Expr, Integral, Piecewise, Pow, Rel, S, oo
 
 from symsynth.derivation.problem import Model
-from symsynth.errors import UndecidedError
 from symsynth.expressions import symbols_of
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.cells import Cell
@@ -90,6 +89,4 @@ class Theorem:
         return Piecewise((value, And(*needed)), (otherwise, True))
 
     def _tidied(self, constant: Expr, assumptions: Assumptions) -> Expr:
-        if constant in (-oo, S.NaN):
-            raise UndecidedError("a mean is the difference of two infinite integrals")
         return constant if constant is oo else tidy_constant(constant, Cell((), assumptions))

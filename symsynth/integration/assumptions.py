@@ -5,8 +5,23 @@ import random
 from collections.abc import Iterable, Iterator
 
 from flint import arb
-from sympy import Add, Expr, Ge, Gt, Mul, Ne, Rel, S, Symbol, default_sort_key, factor_terms
+from sympy import (
+    Add,
+    Expr,
+    Ge,
+    Gt,
+    Mul,
+    Ne,
+    Rel,
+    S,
+    Symbol,
+    default_sort_key,
+    factor_terms,
+    gamma,
+    log,
+)
 
+from symsynth.errors import UndecidedError
 from symsynth.expressions import symbols_of
 from symsynth.integration.rational import factored
 from symsynth.integration.signs import ANY, NONNEGATIVE, POSITIVE, Signs, signs
@@ -17,8 +32,11 @@ _WITNESSES = 3
 _TRIES = 400
 
 
-class Undecidable(Exception):
-    """A sign that the work depends on could not be established."""
+class Undecidable(UndecidedError):
+    """A sign or a limit that the work depends on could not be established."""
+
+    def __str__(self) -> str:
+        return f"could not decide a sign or a limit: {self.args[0]}"
 
 
 class Assumptions:
@@ -32,7 +50,8 @@ class Assumptions:
         generator = random.Random(0)
         ordered = sorted(parameters, key=default_sort_key)
         self.witnesses: list[Point] = [
-            {p: _draw(generator, p, 1) for p in ordered} for _ in range(_WITNESSES if ordered else 1)
+            {p: _draw(generator, p, 1) for p in ordered}
+            for _ in range(_WITNESSES if ordered else 1)
         ]
         self.known: dict[Expr, Signs] = {}
         self._tests: list[Formula] = []
@@ -65,13 +84,13 @@ class Assumptions:
         if not symbols_of(expr):
             if factored(expr) == 0:
                 return 0
-            raise Undecidable(f"the sign of {expr}")
+            raise Undecidable(expr)
         for sign in (1, -1):
             if sign in found and self.require(sign * expr):
                 return sign
         if factored(expr) == 0:
             return 0
-        raise Undecidable(f"the sign of {expr}")
+        raise Undecidable(expr)
 
     def require(self, expr: Expr, allowed: Signs = POSITIVE) -> bool:
         """Add the condition that `expr` is positive (or not negative), if it can hold."""
@@ -119,7 +138,7 @@ class Assumptions:
             return []
         bases = [factor.as_base_exp() for factor in Mul.make_args(factored(expr))]
         return [
-            relation(Ne, base)
+            relation(Ne, -base if base.could_extract_minus_sign() else base)
             for base, exponent in bases
             if not exponent.is_negative and symbols_of(base) and 0 in self.signs(base)
         ]
@@ -132,8 +151,13 @@ class Assumptions:
             base, exponent = factor.as_base_exp()
             odd = exponent.is_Integer and exponent.is_odd
             factor = base if odd else factor
+            if isinstance(factor, log):
+                side, factor = self._core(factor.args[0] - 1)
+                outside *= side
             found = signs(factor)
-            if found == ANY and factor != expr:
+            if isinstance(factor, gamma) and self.signs(factor.args[0]) == POSITIVE:
+                found = POSITIVE
+            elif found == ANY and factor != expr:
                 found = self._implied(factor, 1) & {-s for s in self._implied(-factor, 1)}
             if found in ({1}, {-1}):
                 outside *= next(iter(found))
@@ -168,9 +192,23 @@ class Assumptions:
             if not failed.variables:
                 return None
             parameter = generator.choice(failed.variables)
-            spread = 1 + attempt // 10 % 8 + attempt // 200 * 8
-            trial[parameter] = _draw(generator, parameter, spread)
+            if attempt % 2 and attempt > 8 and not parameter.is_integer:
+                trial[parameter] = _past_the_root(generator, failed, trial, parameter)
+            else:
+                spread = 1 + attempt // 10 % 8 + attempt // 200 * 32
+                trial[parameter] = _draw(generator, parameter, spread)
         return None
+
+
+def _past_the_root(generator: random.Random, test: Formula, point: Point, parameter: Symbol) -> arb:
+    """A value just beyond the root of the secant, which chance would miss at a scale like 1e-6."""
+    here, height = point[parameter], test.at(point)
+    rise = test.at({**point, parameter: 2 * here}) - height
+    root = here - height * here / rise
+    if not root.is_finite() or (signs(parameter) != ANY and not root * here > 0):
+        return here
+    step = 2 ** generator.uniform(-12, 0) * 0.9
+    return (root + abs(root) * step * (rise * here).sgn()).mid()
 
 
 def _draw(generator: random.Random, parameter: Symbol, spread: int) -> arb:

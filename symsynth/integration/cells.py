@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 
 from flint import arb
-from sympy import Add, Expr, Mul, S, Symbol, exp, expand, log, oo
+from sympy import Add, Expr, Max, Min, Mul, S, Symbol, exp, expand, log, oo
 
 from symsynth.exact import power
 from symsynth.expressions import depends, derivative, separated, size, substitute
@@ -26,13 +27,15 @@ class Split(Exception):
 
 @dataclass(frozen=True)
 class Cell:
-    """An open region that is never empty. Its boundary has no mass, so < and <= are one."""
+    """An open region that is not empty. Its boundary has no mass, so < and <= are one."""
 
     bounds: Bounds
     assumptions: Assumptions = field(compare=False)
     # What the new variables of substitutions stand for, the latest last.
     aliases: tuple[Mapping[Symbol, Expr], ...] = ()
     may_assume: bool = True
+    # Whether a curve may bound a variable although it is not known where it crosses the others.
+    may_clamp: bool = False
 
     @classmethod
     def orthant(cls, variables: list[Symbol], assumptions: Assumptions) -> "Cell":
@@ -88,7 +91,7 @@ class Cell:
             return self.partition(expr.args[0] - 1)
         if expr.is_Add:
             return self._partition_by_sum(expr, v)
-        raise Undecidable(f"the sign of {expr}")
+        raise Undecidable(expr)
 
     def samples(self, fractions: tuple[float, ...] = (0.31, 0.83, 0.57)) -> Iterator[Point]:
         """Points inside the cell, at the witnesses of the assumptions."""
@@ -104,7 +107,7 @@ class Cell:
         if self.may_assume:
             return self.assumptions.assume_sign(expr)
         if len(found := self.assumptions.signs(expr)) > 1:
-            raise Undecidable(f"the sign of {expr}")
+            raise Undecidable(expr)
         return next(iter(found))
 
     def _partition_by_sum(self, total: Add, v: Symbol) -> Parts:
@@ -127,7 +130,7 @@ class Cell:
         for rewritten in _rewritings(total, weights, constant, v):
             if rewritten != total:
                 return self.partition(rewritten)
-        raise Undecidable(f"the sign of {total}")
+        raise Undecidable(total)
 
     def _compare(self, shape: Expr, level: Expr, v: Symbol) -> Parts:
         """Partition by the sign of shape - level, undoing the outermost function of `shape`."""
@@ -138,10 +141,10 @@ class Cell:
         if isinstance(shape, log):
             return self.partition(shape.args[0] - exp(level))
         if not (isinstance(shape, exp) or shape.is_Pow):
-            raise Undecidable(f"the sign of {shape - level}")
+            raise Undecidable(shape - level)
         base, exponent = (S.Exp1, shape.args[0]) if isinstance(shape, exp) else shape.args
         if depends(base, v) and depends(exponent, v):
-            raise Undecidable(f"the sign of {shape - level}")
+            raise Undecidable(shape - level)
         parts = []
         for cell, side in self.partition(base):
             if side < 0 and not exponent.is_Integer:
@@ -161,6 +164,15 @@ class Cell:
 
     def _cut(self, v: Symbol, root: Expr) -> Parts:
         low, high = self.range(v)
+        try:
+            return self._cut_at_crossings(v, root, low, high)
+        except Undecidable:
+            if not self.may_clamp or v != self.bounds[-1][0]:
+                raise
+        edge = Max(low, root if high is oo else Min(root, high, evaluate=False), evaluate=False)
+        return [(self._with(v, low, edge), -1), (self._with(v, edge, high), 1)]
+
+    def _cut_at_crossings(self, v: Symbol, root: Expr, low: Expr, high: Expr) -> Parts:
         parts = []
         for cell, above_low in self.partition(root - low):
             if above_low <= 0:
@@ -199,6 +211,9 @@ def _rewritings(total: Add, weights: dict[Expr, Expr], constant: Expr, v: Symbol
         ratio = (second / first).powsimp()
         if evident_sign(first) == 1 and not separated(ratio, v)[1].is_Mul:
             yield a + b * ratio
+    for (shape, b), (square, a) in permutations(weights.items(), 2) if len(weights) == 2 else ():
+        if shape**2 == square and constant != 0:
+            yield a * (shape + b / (2 * a)) ** 2 + factored(constant - b**2 / (4 * a))
     product = factored(total)
     sums = [f for f in Mul.make_args(product) if depends(f, v) and evident_sign(f) is None]
     # Anything else only moves powers of v from one term to another.

@@ -20,12 +20,14 @@ def shortest(*forms: Expr) -> Expr:
 
 @cacheit
 def simplified(constant: Expr) -> Expr:
-    if constant.is_Atom or constant.has(sp.Integral):
+    if constant.is_Atom:
         return constant
     plain = Add(*map(joined, Add.make_args(constant)))
     if size(constant) > _LARGEST or not constant.has(Add, sp.gamma, sp.beta):
         return plain
     forms = [plain, joined(factored(constant))]
+    if constant.is_Add and len(constant.args) <= 6:
+        forms.append(Add(*map(simplified, constant.args)))
     if (standard := standard_constants(constant)) != constant:
         forms.append(joined(factored(standard)))
     return _without_minus(shortest(*forms))
@@ -37,6 +39,8 @@ def standard_constants(expr: Expr) -> Expr:
     if not expr.args or isinstance(expr, sp.Integral):
         return expr
     args = [standard_constants(arg) for arg in expr.args]
+    if isinstance(expr, sp.gamma | sp.factorial) and (2 * args[0]).is_Integer:
+        return expr.func(args[0])
     if isinstance(expr, sp.gamma):
         return complete_gamma(args[0].expand())
     if isinstance(expr, sp.factorial):
@@ -79,6 +83,8 @@ def scaled(number: Expr, expr: Expr) -> Expr:
 
 
 def _base(base: Expr) -> Expr:
+    if base.is_Add:
+        return Add(*map(joined, base.args))
     if isinstance(base, sp.uppergamma) and base.args[0] == 0:
         return sp.expint(1, _argument(base.args[1]), evaluate=False)
     if isinstance(base, sp.Function) and all(isinstance(arg, Expr) for arg in base.args):
@@ -104,15 +110,17 @@ def _without_minus(product: Expr) -> Expr:
 
 def _same_powers_together(factors: list[Expr]) -> list[Expr]:
     """t^k·s^(-k) as (t/s)^k."""
-    by_power: dict[Expr, list[Expr]] = {}
+    by_power: dict[Expr, list[tuple[Expr, Expr]]] = {}
     kept = []
     for factor in factors:
         if factor.is_Pow and not factor.exp.is_Number and evident_sign(factor.base) == 1:
-            flip = factor.exp.could_extract_minus_sign()
-            by_power.setdefault(-factor.exp if flip else factor.exp, []).append(factor)
+            n, p = factor.exp.as_coeff_Mul()
+            if not (factor.base.is_Rational and n.is_Integer and abs(n) < 20):
+                n = -1 if factor.exp.could_extract_minus_sign() else 1
+                p = n * factor.exp
+            by_power.setdefault(p, []).append((factor, factor.base**n))
         else:
             kept.append(factor)
     for p, alike in by_power.items():
-        base = Mul(*(f.base if f.exp == p else 1 / f.base for f in alike))
-        kept += alike if len(alike) == 1 else [base**p]
+        kept.append(alike[0][0] if len(alike) == 1 else Mul(*(base for _, base in alike)) ** p)
     return kept

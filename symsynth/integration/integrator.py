@@ -18,7 +18,7 @@ from symsynth.integration.cells import Cell, Split
 from symsynth.integration.general import General
 from symsynth.integration.kernels import Kernel, Terms, gathered, spread, total
 from symsynth.integration.limits import INFINITIES, divergence, limit
-from symsynth.integration.pieces import Piece, is_smooth, merged
+from symsynth.integration.pieces import Piece, is_smooth, merged, with_steps
 from symsynth.integration.terms import Expander
 from symsynth.integration.tidy import tidy_constant
 from symsynth.numerics.formula import NotNumeric
@@ -124,7 +124,7 @@ class Integrator:
         except Undecidable:
             value = self.general.call("limit", antiderivative, v, end, "+" if side > 0 else "-")
         if value is None or not verification.tends_to(antiderivative, value, v, end, side, cell):
-            raise Undecidable(f"the limit of {antiderivative}")
+            raise Undecidable(antiderivative)
         return value
 
     def _infinite(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
@@ -201,5 +201,7 @@ def _complete_integral(kernel: Kernel, v: Symbol, cell: Cell) -> Expr:
 
 
 def _unevaluated(expr: Expr, v: Symbol, cell: Cell) -> Expr:
-    constant, varying = separated(tidy_constant(expr, cell) if is_smooth(expr) else expr, v)
+    constant, varying = separated(
+        tidy_constant(expr, cell) if is_smooth(expr) else with_steps(expr), v
+    )
     return constant * Integral(varying, (v, *cell.range(v)))

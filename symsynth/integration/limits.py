@@ -20,6 +20,7 @@ from symsynth.integration.terms import Expander, constant_exp, constant_power
 
 _DEEPEST = 5
 INFINITIES = (oo, -oo)
+OPPOSITE_INFINITIES = "terms of opposite sign have infinite integrals; write them as one fraction"
 
 
 def limit(expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr:
@@ -31,8 +32,12 @@ def limit(expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr:
 def divergence(integrand: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> int:
     """The sign of the infinite part of an integral near `end`: 0 where it converges."""
     approach, integrand = _Approach.to(integrand, v, end, side, cell)
-    growth = approach.integrated(approach.lead(integrand))
-    return approach.direction * approach.cell.sign(growth.c) if approach.order(growth) > 0 else 0
+    growth = approach.lead(integrand)
+    # The comparison is with 1/(v·log v), the slowest of these that diverges.
+    order = approach.order(growth * _Growth(p=S(approach.direction), q=S.One))
+    if order >= 0 and depends(growth.c, approach.v):
+        raise Undecidable("an oscillation")
+    return approach.cell.sign(growth.c) if order >= 0 else 0
 
 
 @dataclass(frozen=True)
@@ -117,7 +122,7 @@ class _Approach:
         if isinstance(expr, sp.sin | sp.cos) and self.value(expr.args[0]) in INFINITIES:
             return _Growth(expr)  # bounded: no limit, but it does not stop a product from vanishing
         if not isinstance(expr, sp.Function):
-            raise Undecidable(f"the limit of {expr}")
+            raise Undecidable(expr)
         value = self._value_of_function(expr)
         return self._by_lhopital(expr) if value in (0, *INFINITIES) else _Growth(value)
 
@@ -169,7 +174,7 @@ class _Approach:
     def _value_of_function(self, function: sp.Function) -> Expr:
         *orders, argument = function.args
         if any(depends(order, self.v) for order in orders) or function.is_Piecewise:
-            raise Undecidable(f"the limit of {function}")
+            raise Undecidable(function)
         z = self.value(argument)
         if isinstance(function, sp.uppergamma) and z == 0:
             return complete_gamma(orders[0]) if self.cell.sign(orders[0]) > 0 else oo
@@ -179,7 +184,7 @@ class _Approach:
             return -oo
         value = rebuild(function, [*orders, z])
         if value not in INFINITIES and value.has(oo, -oo, sp.zoo, sp.nan, sp.AccumBounds, sp.I):
-            raise Undecidable(f"the limit of {function}")
+            raise Undecidable(function)
         return value
 
     def _lead_of_exponential(self, exponent: Expr) -> _Growth:

@@ -1,6 +1,7 @@
 """Cutting an expression into smooth pieces. Piecewise, Heaviside, Abs, Min and Max end here."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from sympy import (
@@ -14,6 +15,7 @@ from sympy import (
     Heaviside,
     Max,
     Min,
+    Mul,
     Ne,
     Not,
     Or,
@@ -49,10 +51,36 @@ def cut(expr: Expr, cell: Cell) -> list[Piece]:
     pieces = []
     for term in Add.make_args(expr):
         try:
-            pieces += _summands(term, cell)
+            found = _summands(term, replace(cell, may_clamp=True))
+            pieces += [Piece(value, replace(part, may_clamp=False)) for value, part in found]
         except Undecidable:
             pieces.append(Piece(term, cell))
     return merged(pieces)
+
+
+def with_steps(expr: Expr) -> Expr:
+    """Piecewise as Heaviside factors. SymPy lifts a Piecewise out of an inner integral, wrongly."""
+    if is_smooth(expr):
+        return expr
+    if not isinstance(expr, Piecewise):
+        return rebuild(expr, [with_steps(arg) for arg in expr.args])
+    terms, unclaimed = [], S.One
+    for value, condition in expr.args:
+        terms.append(unclaimed * _indicator(condition) * with_steps(value))
+        unclaimed *= 1 - _indicator(condition)
+    return Add(*terms)
+
+
+def _indicator(condition: Basic) -> Expr:
+    if isinstance(condition, And):
+        return Mul(*map(_indicator, condition.args))
+    if isinstance(condition, Or):
+        return 1 - Mul(*(1 - _indicator(clause) for clause in condition.args))
+    if isinstance(condition, Not | ITE):
+        return _indicator(condition.to_nnf())
+    if not condition.is_Relational or isinstance(condition, Eq | Ne):
+        return S(int(condition is S.true or isinstance(condition, Ne)))
+    return Heaviside(with_steps(condition.gts - condition.lts))
 
 
 def merged(pieces: Iterable[Piece]) -> list[Piece]:

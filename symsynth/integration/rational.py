@@ -7,11 +7,12 @@ import math
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
-from sympy import Add, E, Expr, Mul, Rational, S, default_sort_key, exp
+from sympy import Add, E, Expr, Mul, Pow, Rational, S, default_sort_key, exp
 from sympy.core.cache import cacheit
 from sympy.core.mul import _keep_coeff
 
 from symsynth.exact import power, primes_of
+from symsynth.integration.signs import evident_sign
 
 Polynomial = Any
 # An unknown is base**unit, and stands in the polynomials as a root of that.
@@ -55,6 +56,9 @@ def _unknowns(expr: Expr) -> tuple[tuple[_Unknown, Rational], ...]:
     base, exponent = (E, expr.args[0]) if isinstance(expr, exp) else (expr, S.One)
     if expr.is_Pow:
         base, exponent = expr.args
+    if base.is_Mul and all(evident_sign(factor) == 1 for factor in base.args):
+        powers = (factor.as_base_exp() for factor in base.args)
+        return tuple(u for b, p in powers for u in _unknowns(Pow(b, p * exponent, evaluate=False)))
     bases = primes_of(base) if base.is_Rational and base > 0 else {base: 1}
     parts = Add.make_args(exponent if exponent.is_Atom else exponent.expand(log=False))
     return tuple(
@@ -168,7 +172,11 @@ class _Field:
         """Its factors, except that a - 1 does not become (sqrt(a) - 1)(sqrt(a) + 1)."""
         if polynomial.is_constant():
             return polynomial.leading_coefficient(), []
-        shrunk, strides = polynomial.deflation()
+        strides = [
+            int(stride) if stride > 2 else math.gcd(int(stride), self._roots[unknown])
+            for stride, unknown in zip(polynomial.deflation()[1], self._order, strict=True)
+        ]
+        shrunk = polynomial.deflate(strides)
         if max(shrunk.degrees()) > 60:
             return fmpq(1), [(polynomial, 1)]
         constant, parts = shrunk.factor()

@@ -12,7 +12,7 @@ from symsynth.expressions import substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.kernels import Kernel, Terms, gathered, total
-from symsynth.integration.limits import INFINITIES
+from symsynth.integration.limits import INFINITIES, OPPOSITE_INFINITIES
 from symsynth.integration.pieces import Piece
 from symsynth.integration.rational import vanishes
 from symsynth.integration.terms import Expander
@@ -61,9 +61,7 @@ class Line:
                     pairs += [(kernel, sign * c) for kernel, c in expanded[piece].items()]
             running = gathered(pairs)
             if infinite[-oo]:
-                raise UndecidedError(
-                    "terms of opposite sign have infinite integrals; write them as one fraction"
-                )
+                raise UndecidedError(OPPOSITE_INFINITIES)
             cell = Cell(((self.t, low, high),), self.assumptions)
             expr = oo if infinite[oo] else tidy(running, self.t, cell) if tidied else total(running)
             if found and found[-1].expr == expr:

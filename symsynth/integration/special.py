@@ -78,6 +78,6 @@ def complete_gamma(s: Expr) -> Expr:
     """Γ(s) at the standard shape that `upper_gamma` uses."""
     shape, steps = _standard_shape(s)
     if shape == 0 or steps == 0:
-        return gamma(s)
+        return special(gamma, s)
     rising = Mul(*(shape + i for i in range(steps)))
     return gamma(shape) * rising / Mul(*(shape + i for i in range(steps, 0)))

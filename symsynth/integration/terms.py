@@ -38,7 +38,8 @@ class Expander:
         for kernel, coefficient in self._expand(expr).items():
             if kernel.exponent is not S.Zero:
                 constant, exponent = self._completed_square(kernel.exponent)
-                kernel, coefficient = Kernel(kernel.factors, exponent), coefficient * constant
+                kernel = Kernel(kernel.factors, exponent)
+                coefficient = spread(coefficient, constant)
             pairs.append((kernel, coefficient))
         return gathered(pairs)
 
@@ -135,7 +136,7 @@ class Expander:
         if self.lenient:
             return self.cell.proven_sign(base)
         if (sign := self.cell.sign(base)) == 0:
-            raise Undecidable(f"{base} vanishes")
+            raise Undecidable(base)
         return sign
 
     def _pulled_out(self, terms: Terms) -> tuple[Kernel, Expr]:

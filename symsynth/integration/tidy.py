@@ -1,5 +1,6 @@
 """Terms written as a person would: like terms collected, common factors outside."""
 
+import math
 from collections.abc import Iterator
 from itertools import count
 
@@ -8,7 +9,7 @@ from sympy import Add, Expr, Integral, Mul, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from symsynth.exact import power
-from symsynth.expressions import depends, separated, size, special, substitute
+from symsynth.expressions import depends, separated, size, special, substitute, symbols_of
 from symsynth.integration.cells import Cell
 from symsynth.integration.constants import joined, scaled, shortest, simplified, standard_constants
 from symsynth.integration.kernels import ONE, Kernel, Terms, is_natural, spread, total
@@ -30,12 +31,31 @@ def tidy(terms: Terms, v: Symbol, cell: Cell) -> Expr:
         families.setdefault(_family(kernel, v), {})[kernel] = c
     writer = _Writer(expand)
     short = _common_factor_outside([writer.family(members) for members in families.values()], v)
+    short = _upright(short, cell)
     return short if _same(short, raw, cell) else raw
 
 
 def tidy_constant(constant: Expr, cell: Cell) -> Expr:
-    short = simplified(constant)
+    short = _upright(simplified(constant), cell)
     return short if _same(short, constant, cell) else constant
+
+
+def _upright(expr: Expr, cell: Cell) -> Expr:
+    """(b - a)·(d - c) and not (a - b)·(c - d), where a < b and c < d are known."""
+    if expr.is_Add and cell.assumptions.known:
+        return Add(*(_upright(term, cell) for term in expr.args))
+    if not (expr.is_Mul and cell.assumptions.known):
+        return expr
+    number, rest = expr.as_coeff_Mul(rational=True)
+    factors = []
+    for base, p in (factor.as_base_exp() for factor in Mul.make_args(rest)):
+        if base.is_Add and p.is_Integer:
+            constant = symbols_of(base) <= cell.assumptions.witnesses[0].keys()
+            if constant and cell.assumptions.signs(base) == {-1}:
+                base, number = -base, number * (-1) ** p
+            base = _upright(base, cell)
+        factors.append(base**p)
+    return scaled(number, Mul(*factors))
 
 
 def _same(short: Expr, raw: Expr, cell: Cell) -> bool:
@@ -204,10 +224,13 @@ def _common_factor_outside(parts: list[Expr], v: Symbol) -> Expr:
         return plain
     shared = set.intersection(*(set(Mul.make_args(separated(t, v)[0])) for t in plain.args))
     shared = {factor for factor in shared if not factor.is_Rational}
-    if not shared:
+    terms = [term.as_coeff_Mul(rational=True) for term in plain.args]
+    content = sp.Rational(math.gcd(*(n.p for n, _ in terms)), math.gcd(*(n.q for n, _ in terms)))
+    content = content if size(content) > 2 else S.One
+    if not shared and content == 1:
         return plain
     inside = (
-        scaled(number, Mul(*(f for f in Mul.make_args(rest) if f not in shared)))
-        for number, rest in (term.as_coeff_Mul(rational=True) for term in plain.args)
+        scaled(number / content, Mul(*(f for f in Mul.make_args(rest) if f not in shared)))
+        for number, rest in terms
     )
-    return shortest(plain, Mul(*shared, Add(*inside)))
+    return shortest(plain, scaled(content, Mul(*shared, Add(*inside))))

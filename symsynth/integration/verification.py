@@ -75,7 +75,7 @@ def _nears(
 ) -> bool | None:
     gaps: list[arb] = []
     for bits in _APPROACH:
-        with precision(256 + (bits if bits < 2**20 else 0)):
+        with precision(256 + (2 * bits if bits < 2**20 else 0)):
             place, target, inside = end.at(point), value.at(point), formula.at(point)
             near = arb((1, bits)) if place > 1e300 else place + side * arb((1, -bits))
             reached = formula.at({**point, v: near})

@@ -1,5 +1,6 @@
 """A block is the law of some of the run times, independent of the rest."""
 
+from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property, partial
 
@@ -7,7 +8,7 @@ from sympy import Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.expressions import integral_depth, substitute
-from symsynth.integration.assumptions import Assumptions
+from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.integrator import Integrator
 from symsynth.integration.kernels import spread
@@ -45,7 +46,8 @@ class DensityBlock:
         """Integrates the last variable first, or the first if that leaves fewer integrals."""
         found = self._forwards.expect(roles)
         if self._may_swap and _depth(found):
-            return min(found, self._backwards.expect(roles[::-1]), key=_depth)
+            with suppress(Undecidable):
+                return min(found, self._backwards.expect(roles[::-1]), key=_depth)
         return found
 
     @cached_property

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, S, Symbol, exp, oo
+from sympy import Add, Expr, Mul, S, Symbol, exp, factor_terms, oo
 
+from symsynth.errors import UndecidedError
 from symsynth.expressions import symbols_of
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.cells import Cell
 from symsynth.integration.integrator import Integrator
-from symsynth.integration.limits import INFINITIES
+from symsynth.integration.limits import INFINITIES, OPPOSITE_INFINITIES
 from symsynth.integration.pieces import Piece, merged
 from symsynth.laws.blocks import DensityBlock, Role
 
@@ -41,7 +42,11 @@ class Law:
         timeout_of = dict(zip(variables, [*timeouts, None], strict=True))
         blocks: dict[tuple, DensityBlock] = {}
         components = []
-        for term in Add.make_args(density):
+        terms = Add.make_args(density)
+        # Terms of opposite sign may each have an infinite integral, so they stay together.
+        if any(term.could_extract_minus_sign() for term in terms):
+            terms = (factor_terms(density),) if len(terms) > 1 else terms
+        for term in terms:
             weight, groups = _independent_factors(term, variables)
             for key in groups.items():
                 if key not in blocks:
@@ -70,6 +75,8 @@ class Law:
         """An expectation in which no timeout has a part."""
         values = [piece.expr for piece in self.pieces(roles, None)]
         infinite = [value for value in values if value in INFINITIES]
+        if -oo in infinite:
+            raise UndecidedError(OPPOSITE_INFINITIES)
         return Add(*(infinite or values))
 
     def pieces(self, roles: Sequence[Role], t: Symbol | None) -> list[Piece]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import product
 
 from flint import arb
-from sympy import Abs, Add, Basic, Dummy, Expr, Mul, Piecewise, Pow, Symbol, log, oo
+from sympy import Abs, Add, Basic, Dummy, Expr, Mul, Piecewise, Pow, Symbol, gamma, log, oo
 from sympy import default_sort_key as order
 
 from symsynth.expressions import substitute, symbols_of
@@ -25,14 +25,14 @@ _MOST_POINTS = 400
 
 
 def require_meaningful(expr: Expr, variables: set[Symbol], assumptions: Assumptions) -> None:
-    """Assume what the form of `expr` takes for granted: real roots, and weights such as 1 - p."""
+    """Assume what `expr` takes for granted: real roots, positive shapes, weights such as 1 - p."""
     if symbols_of(expr) <= variables:
         return
 
     def is_constant(node: Basic) -> bool:
         return bool(symbols_of(node)) and symbols_of(node).isdisjoint(variables)
 
-    for node in sorted(expr.atoms(log, Pow), key=order):
+    for node in sorted(expr.atoms(log, gamma, Pow), key=order):
         if is_constant(node.args[0]) and not (node.is_Pow and node.exp.is_integer):
             assumptions.require(node.args[0])
     weights = sorted(set(_weights(expr, variables)), key=order)
@@ -40,9 +40,9 @@ def require_meaningful(expr: Expr, variables: set[Symbol], assumptions: Assumpti
     stand_ins = {weight: Dummy(positive=True) for weight in weights}
     if open_weights and signs(substitute(expr, stand_ins)) <= NONNEGATIVE:
         trial = assumptions.fork()
-        if all(trial.require(weight, NONNEGATIVE) for weight in open_weights):
+        if all(trial.require(weight) for weight in open_weights):
             for weight in open_weights:
-                assumptions.require(weight, NONNEGATIVE)
+                assumptions.require(weight)
 
 
 def _weights(expr: Expr, variables: set[Symbol]) -> Iterator[Expr]:

@@ -1,11 +1,11 @@
 """What makes an expression a density: it is real, never negative, and has mass 1."""
 
 from flint import arb
-from sympy import Eq, Expr, Function, Integral, Rel, S, Symbol, oo
+from sympy import Eq, Expr, Function, Rel, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.errors import InputError, UndecidedError
-from symsynth.expressions import depends, derivative, size, substitute, symbols_of
+from symsynth.expressions import depends, derivative, integral_depth, size, substitute, symbols_of
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.constants import simplified
@@ -18,7 +18,8 @@ from symsynth.render.text import plain
 
 # A constant rounded to 13 digits or more passes; the density is then used as it stands.
 MASS_TOLERANCE = 1e-12
-_QUADRATURE_TOLERANCE = 1e-8
+# The least and most precision for a mass in closed form, a single integral and a double one.
+_BITS = ((192, 4096), (68, 68), (42, 42))
 _TRIALS = 60
 _HINT = "normalise it (normalize=True, or --normalize)"
 
@@ -45,13 +46,12 @@ def check_functions(expr: Expr, variables: tuple[Symbol, ...]) -> None:
 def check_sign(density: Expr, law: Law) -> bool:
     """Refuse a density that is negative somewhere. True if parameter values may yet make it so."""
     blocks = {block for _, blocks in law.components for block in blocks}
-    known = dict.fromkeys(density.atoms(AppliedUndef), S.One)
     if all(
         law.assumptions.signs(weight) <= NONNEGATIVE for weight, _ in law.components
     ) and not any(doubtful(block.pieces) for block in blocks):
         return False
-    if known:
-        return True
+    if density.has(AppliedUndef):
+        return False
     failures = []
     for parameters in law.assumptions.examples(_TRIALS):
         region = Cell.orthant(list(law.variables), law.assumptions.fork())
@@ -72,39 +72,38 @@ def check_sign(density: Expr, law: Law) -> bool:
 
 def check_mass(mass: Expr, density: Expr, law: Law, normalize: bool) -> tuple[list[Rel], list[str]]:
     """Refuse a mass other than 1. Returns the conditions and notes under which it passes."""
-    if mass in (oo, -oo, S.NaN):
+    if density == 0 or mass == 0:
+        raise InputError("the density has mass 0: it is zero wherever the run times are positive")
+    if mass is oo:
         absent = [str(v) for v in law.variables if not depends(density, v)]
         cause = f" (it does not depend on {' or '.join(absent)})" if absent else ""
         raise InputError(f"the density has infinite mass{cause}, so it cannot be normalised")
-    if mass == 0:
-        raise InputError("the density has mass 0: it is zero wherever the run times are positive")
-    if mass.has(AppliedUndef):
+    depth = integral_depth(mass)
+    if mass.has(AppliedUndef) or (depth > 1 and symbols_of(mass)):
         return ([] if normalize else [Eq(mass, 1, evaluate=False)]), []
-    numerical = mass.has(Integral)
-    values = [
-        _value(mass, point, numerical)
-        for point in law.assumptions.witnesses[: 1 if numerical else None]
-    ]
+    values = [_value(mass, point) for point in law.assumptions.witnesses[: 1 if depth else None]]
     if not all(value.is_finite() for value in values):
         raise UndecidedError("the mass of the density could not be computed; it may be infinite")
     with precision(256):
         error = max(abs(value - 1).abs_lower() for value in values)
-    if normalize or error == 0:
+    if normalize or (error == 0 and depth < 2):
         return [], []
-    if error <= (_QUADRATURE_TOLERANCE if numerical else MASS_TOLERANCE):
+    if error == 0:
+        return [], [f"By quadrature, the mass is 1 to within {show(values[0].rad(), 1)}."]
+    if error <= MASS_TOLERANCE:
         return [], [f"The mass differs from 1 by {show(error, 2)}; the density is used as given."]
     short = simplified(mass)
     if _has_free_height(short, density, law.assumptions):
         return [Eq(short, 1, evaluate=False)], []
-    shown = [plain(short)] if size(short) < 60 and not numerical else []
+    shown = [plain(short)] if size(short) < 60 and not depth else []
     if not symbols_of(mass) and not (shown and short.is_Integer):
-        shown.append(show(values[0], 8 if numerical else 15))
+        shown.append(show(values[0], min(15, max(values[0].rel_accuracy_bits() // 4, 2))))
     raise InputError(f"the density has mass {' = '.join(shown) or 'that varies'}, not 1; {_HINT}")
 
 
-def _value(mass: Expr, point: Point, numerical: bool) -> arb:
+def _value(mass: Expr, point: Point) -> arb:
     formula = Formula(mass)
-    bits = (56, 56) if numerical else (192, 4096)
+    bits = _BITS[min(integral_depth(mass), 2)]
     return refine(lambda: formula.at(point), lambda ball: ball.rel_accuracy_bits() > 130, *bits)
 
 

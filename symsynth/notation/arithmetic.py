@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from math import lcm, log10
 
-from sympy import AccumBounds, Add, Expr, Integer, Mul, Pow, Rational, S, exp, factorrat, log
+from sympy import AccumBounds, Add, Expr, Mul, Pow, Rational, S, exp, log
 
 from symsynth import exact
 from symsynth.notation.limits import (
@@ -80,8 +80,7 @@ def _fractional_power(base: Expr, exponent: Rational) -> Expr:
             # SymPy would merge the exponents of (18**(1/3))**p and so bypass exact.power.
             raised.append(exact.power(factor.base, factor.exp * exponent))
         elif factor.is_Rational and factor > 0 and digits(factor) > _FACTORED_DIGITS:
-            primes = factorrat(factor, limit=2**15, use_rho=False, use_pm1=False)
-            raised += [Integer(prime) ** (count * exponent) for prime, count in primes.items()]
+            raised += [p ** (count * exponent) for p, count in exact.primes_of(factor).items()]
         else:
             rest.append(factor)
     return Mul(exact.power(Mul(*rest), exponent), *raised)

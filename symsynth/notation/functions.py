@@ -94,9 +94,9 @@ FUNCTIONS: dict[str, Signature] = {
     "cbrt": Signature(lambda value: _root(value, S(3))),
     "root": Signature(_root, (2,)),
     "Rational": Signature(lambda p, q=S.One: _quotient(p, q), (1, 2)),
-    "gamma": _special(sympy.gamma, orders=1),
+    "gamma": _special(sympy.gamma, orders=1, expands=True),
     "Gamma": Signature(_complete_or_upper_gamma, (1, 2)),
-    "factorial": _special(sympy.factorial, orders=1),
+    "factorial": _special(sympy.factorial, orders=1, expands=True),
     "binomial": _special(_binomial, 2, orders=2),
     "beta": _special(sympy.beta, 2, orders=2),
     "betainc": _special(sympy.betainc, 4, orders=2),
@@ -104,7 +104,7 @@ FUNCTIONS: dict[str, Signature] = {
     "LambertW": _special(sympy.LambertW, 1, 2),
     **{
         name: _special(getattr(sympy, name), 2, orders=1, expands=True)
-        for name in ("lowergamma", "uppergamma", "expint", "besseli", "besselk")
+        for name in ("lowergamma", "uppergamma", "expint", "besseli", "besselj", "besselk")
     },
     **{name: _special(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "Ei", "sign")},
     **{name: _special(getattr(sympy, name)) for name in _CIRCULAR},
@@ -151,6 +151,6 @@ def _with_subscript(
         return "betainc", [*arguments, *[S.Zero, *subscript][len(subscript) > 1 :]]
     if name in ("log", "sqrt", "LambertW"):
         return "root" if name == "sqrt" else name, [*arguments, *subscript]
-    if name in ("expint", "besseli", "besselk"):
+    if name in ("expint", "besseli", "besselj", "besselk"):
         return name, [*subscript, *arguments]
     raise Refusal(f"{name} takes no subscript")

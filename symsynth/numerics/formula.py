@@ -1,16 +1,26 @@
 """A SymPy expression, compiled for evaluation on balls."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from flint import arb, ctx
-from sympy import Basic, Integral, Rational, S, Symbol, Tuple, default_sort_key
+from sympy import (
+    Basic,
+    Heaviside,
+    Integral,
+    Piecewise,
+    Rational,
+    S,
+    Symbol,
+    Tuple,
+    default_sort_key,
+)
 
 from symsynth.errors import UndecidedError
 from symsynth.expressions import symbols_of
 from symsynth.numerics.balls import INFINITY, NAN, accurate, has_sign, refine, sign_of
-from symsynth.numerics.functions import CONSTANTS, FUNCTIONS, integer_power
+from symsynth.numerics.functions import CONSTANTS, FUNCTIONS, integer_power, switched_product
 from symsynth.numerics.landmarks import landmarks
 from symsynth.numerics.quadrature import Cumulative
 
@@ -76,8 +86,10 @@ def _operation(expr: Basic) -> tuple[Callable[..., Any], Sequence[Basic]]:
         return (lambda: arb(number.p) / number.q), ()
     if expr.is_Pow and expr.exp.is_Integer:
         return partial(integer_power, n=int(expr.exp)), (expr.base,)
+    if expr.is_Mul and any(isinstance(arg, Heaviside | Piecewise) for arg in expr.args):
+        return switched_product, expr.args
     if isinstance(expr, Integral):
-        quadrature = _Quadrature(expr)
+        quadrature = _quadrature(expr)
         return quadrature, quadrature.symbols
     if type(expr) in FUNCTIONS:
         return FUNCTIONS[type(expr)], expr.args
@@ -102,20 +114,24 @@ class _Quadrature:
         self._integrand = Formula(integrand, [v, *self._others])
         self._ends = Formula(low), Formula(high)
         self._landmarks = [Formula(mark) for mark in landmarks(integrand, v)]
-        self._latest: tuple[Any, Cumulative] | None = None
+        self._latest: dict[int, tuple[list[arb], Cumulative]] = {}
 
     def __call__(self, *values: arb) -> arb:
         if not all(value.is_finite() for value in values):
             return NAN
         point = dict(zip(self.symbols, values, strict=True))
         others = [point[symbol] for symbol in self._others]
-        key = ctx.prec, [value.mid() for value in others]
-        if self._latest is None or self._latest[0] != key:
-            self._latest = key, Cumulative(lambda v: self._integrand(v, *others))
+        key = [value.mid() for value in others]
+        if ctx.prec not in self._latest or self._latest[ctx.prec][0] != key:
+            self._latest[ctx.prec] = key, Cumulative(lambda v: self._integrand(v, *others))
         low, high = (partial(end.at, point) for end in self._ends)
-        return self._latest[1].between(
+        return self._latest[ctx.prec][1].between(
             low, high, [partial(mark.at, point) for mark in self._landmarks]
         )
+
+
+# The same integral, such as the mass, turns up in many formulas, and is dear to compute.
+_quadrature = lru_cache(maxsize=64)(_Quadrature)
 
 
 def value_of(number: Basic, bits: int = 53) -> arb:

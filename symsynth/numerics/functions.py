@@ -39,6 +39,11 @@ def integer_power(base: arb, n: int) -> arb:
     return ends.union(arb(0)) if n % 2 == 0 and base.contains(0) else ends
 
 
+def switched_product(*factors: arb) -> arb:
+    """Where a 0/1 factor is 0, the others need not have a value."""
+    return arb(0) if any(factor.is_zero() for factor in factors) else math.prod(factors)
+
+
 def _below(left: arb, right: arb) -> Truth:
     return True if left < right else False if left >= right else None
 

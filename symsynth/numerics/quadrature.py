@@ -16,7 +16,7 @@ Integrand = Callable[[arb], arb]
 # An end is computed on demand, so that a sample very close to it can ask for more digits.
 End = Callable[[], arb]
 
-_GUARD_BITS = 26
+_GUARD_BITS = 18
 _ALWAYS_SEARCHED = 64  # distances from exp(-64) to exp(64)
 _FARTHEST = 2**16
 _MOST_PANELS = 600
@@ -91,7 +91,7 @@ def _integrate(integrand: Integrand, ends: list[End]) -> arb:
 
 def _side(integrand: Integrand, end: End, reach: arb, direction: int) -> Integrand:
     """The integrand at the distance reach·exp(direction·s) from an end, as a density in s."""
-    wanted = ctx.prec - _GUARD_BITS + 8
+    wanted = ctx.prec - _GUARD_BITS - 8
 
     def enough(ball: arb) -> bool:
         return ball.rel_accuracy_bits() >= wanted or bool(abs(ball) < _VANISHING)
@@ -118,7 +118,10 @@ def _height(side: Integrand, a: int, b: int) -> arb:
 
 
 class _Panels:
-    """Fejér's rule, halving a panel until its last Chebyshev coefficients are negligible."""
+    """Clenshaw-Curtis, halving a panel until its last Chebyshev coefficients are negligible.
+
+    The ends of a panel are nodes, so a jump cannot hide just inside one.
+    """
 
     def __init__(self, scale: arb) -> None:
         self._scale = scale
@@ -151,10 +154,9 @@ def _rule(bits: int) -> tuple[list[arb], arb_mat]:
     """Nodes on [-1, 1], and rows that give the integral and the last two coefficients."""
     n = 2 * (4 + (bits - _GUARD_BITS) // 5)
     with precision(bits + 20):
-        angles = [arb(2 * j + 1) / (2 * n) for j in range(n)]
-        integral = [
-            (2 - 4 * sum((2 * k * t).cos_pi() / (4 * k * k - 1) for k in range(1, n // 2))) / n
-            for t in angles
-        ]
-        last = [[2 * (k * t).cos_pi() / n for t in angles] for k in (n - 2, n - 1)]
-        return [t.cos_pi() for t in angles], arb_mat([integral, *last])
+        cosines = [(arb(j) / n).cos_pi() for j in range(2 * n)]
+        ends = [arb(1 if j in (0, n) else 2) / n for j in range(n + 1)]
+        rows = [[ends[j] * cosines[k * j % (2 * n)] for j in range(n + 1)] for k in range(n + 1)]
+        moments = [0 if k % 2 else ends[k] * n / (1 - k * k) for k in range(n + 1)]
+        integral = (arb_mat([moments]) * arb_mat(rows)).entries()
+        return cosines[: n + 1], arb_mat([integral, rows[n - 1], rows[n - 2]])

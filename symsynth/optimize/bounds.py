@@ -19,7 +19,11 @@ from symsynth.optimize.curve import Curve
 
 ZERO = arb(0)
 _BITS = 128
-_QUADRATURE_BITS = 64
+# For single and for double integrals.
+_QUADRATURE_BITS = (56, 42)
+# Where terms of the slope cancel, a plain enclosure is too wide, and Taylor terms are added.
+_SPLITS_PER_ORDER = 150
+_HIGHEST_ORDER = 5
 _BESIDE_KNOT = arb((1, -70))
 
 
@@ -63,7 +67,7 @@ class Cover:
     def __init__(self, curve: Curve) -> None:
         self._curve = curve
         self._knots = [knot.mid() for _, knot in curve.knots]
-        self._bits = _QUADRATURE_BITS if curve.dimension else _BITS
+        self._bits = _QUADRATURE_BITS[curve.dimension > 1] if curve.dimension else _BITS
         self._serials = count()
         self.best = INFINITY
         self.splits = 0
@@ -73,7 +77,7 @@ class Cover:
             ]
             first, last = self._end(ZERO), self._end(INFINITY)
             scale = min(first.value.mid(), last.value.mid())
-            # An irrational factor keeps the search off the round numbers where roots and poles lie.
+            # An irrational factor keeps the search off round numbers, where roots tend to lie.
             start = ((scale if scale.is_finite() else arb(1)) * (arb(5).sqrt() / 2)).mid()
             marks = [(m * (1 + side * 1e-6)).mid() for m in curve.landmarks for side in (-1, 1)]
             inner = sorted([start, *beside, *marks])
@@ -137,7 +141,7 @@ class Cover:
         return index if index < len(self._knots) and self._knots[index] < right.t else None
 
     def _is_sharp(self, value: arb) -> bool:
-        wanted = 30 if self._curve.dimension else 60
+        wanted = self._bits - 28 if self._curve.dimension else 60
         return bool(
             value == INFINITY or (value.is_finite() and value.rel_accuracy_bits() >= wanted)
         )
@@ -164,7 +168,8 @@ class Cover:
 
     def _bound_by_slope(self, left: Sample, right: Sample) -> arb:
         with precision(max(left.bits, right.bits)):
-            slope = self._curve.slope(left.t.union(right.t), self._curve.slope.index(left.t))
+            order = min(self.splits // _SPLITS_PER_ORDER, _HIGHEST_ORDER)
+            slope = self._curve.slope.enclosure(left.t, right.t, order)
         if not slope.is_finite():
             return ZERO
         if slope >= 0 or slope <= 0:

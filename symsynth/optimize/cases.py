@@ -1,18 +1,20 @@
 """The best timeout as a formula, case by case in the parameters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import partial
+from itertools import combinations, groupby
 
-from sympy import Expr, Le, Mul, Rel, S, Symbol, oo
+from sympy import Expr, Mul, Rel, S, Symbol, oo
 
-from symsynth.expressions import depends, size, substitute, symbols_of
+from symsynth.expressions import depends, size, substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.constants import joined, simplified
 from symsynth.integration.rational import factored
 from symsynth.integration.segments import Segment, holds_at
-from symsynth.integration.signs import ANY, Signs, evident_sign
+from symsynth.integration.signs import NONNEGATIVE, evident_sign
+from symsynth.integration.tidy import tidy_constant
 
 _MOST_CASES = 12
 _LARGEST = 400
@@ -64,9 +66,11 @@ def cases(
         # Each thing assumed on the way could have gone the other way.
         assumed = [expr for expr in branch.known if expr not in before]
         pending += [(*given, *assumed[:i], -expr) for i, expr in enumerate(assumed)]
-        conditions = tuple(branch.conditions(since=assumptions))
-        found += _compared(places, conditions, t, value, ends, branch)
-    return found
+        height = partial(_height, t=t, value=value, ends=ends, assumptions=branch)
+        for place, where in _compared(places, height, branch):
+            timeout = place and tidy_constant(place, Cell((), where))
+            found.append(Case(timeout, tuple(where.conditions(since=assumptions))))
+    return _merged(found)
 
 
 def _local_minima(
@@ -93,36 +97,34 @@ def _local_minima(
 
 
 def _compared(
-    places: list[Expr | None],
-    conditions: tuple[Rel, ...],
-    t: Symbol,
-    value: Sequence[Segment],
-    ends: tuple[Expr, Expr],
-    assumptions: Assumptions,
-) -> Iterator[Case]:
-    """A local minimum is the global one where it is no higher than the others."""
+    places: list[Expr | None], height: Callable[[Expr], Expr | None], assumptions: Assumptions
+) -> Iterator[tuple[Expr | None, Assumptions]]:
+    """A local minimum is the global one where it is lower than the others."""
     if len(places) == 1:
-        yield Case(places[0] and simplified(places[0]), conditions)
+        yield places[0], assumptions
         return
-    heights = [_height(place, t, value, ends, assumptions) for place in places]
+    heights = [height(place) for place in places]
     if None in heights:
         return
-    for place, height in zip(places, heights, strict=True):
-        comparisons = []
-        for other in heights:
-            signs = _signs_of_difference(other, height, assumptions)
-            if signs == {-1}:
-                break
-            if -1 in signs and other is not height and (symbols_of(other) or symbols_of(height)):
-                comparisons.append(Le(height, other, evaluate=False))
-        else:
-            yield Case(simplified(place), (*conditions, *comparisons))
+    for i, (place, own) in enumerate(zip(places, heights, strict=True)):
+        lowest = assumptions.fork()
+        others = [other for j, other in enumerate(heights) if j != i and other is not oo]
+        if own is not oo and all(lowest.require(other - own, NONNEGATIVE) for other in others):
+            yield place, lowest
 
 
-def _signs_of_difference(left: Expr, right: Expr, assumptions: Assumptions) -> Signs:
-    if left is oo or right is oo:
-        return frozenset({1 if left is oo else -1})
-    return ANY if left.has(oo) or right.has(oo) else assumptions.signs(left - right)
+def _merged(found: list[Case]) -> list[Case]:
+    """Two cases that differ only in the direction of one inequality are one."""
+    for first, second in combinations(found, 2):
+        differing = set(first.conditions) ^ set(second.conditions)
+        if first.timeout == second.timeout and len(differing) == 2:
+            a, b = differing
+            if (a.lts, a.gts) == (b.gts, b.lts):
+                both = Case(first.timeout, tuple(c for c in first.conditions if c not in differing))
+                return _merged(
+                    [both if case is first else case for case in found if case is not second]
+                )
+    return found
 
 
 def _height(

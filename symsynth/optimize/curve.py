@@ -3,13 +3,14 @@
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from math import factorial
 
 from flint import arb
 from sympy import Expr, Integral, Symbol, oo
 
 from symsynth.errors import UndecidedError
-from symsynth.expressions import depends, integral_depth, substitute
-from symsynth.integration.assumptions import Assumptions
+from symsynth.expressions import depends, derivative, integral_depth, substitute
+from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.kernels import total
 from symsynth.integration.limits import limit
@@ -17,7 +18,8 @@ from symsynth.integration.rational import vanishes
 from symsynth.integration.segments import Segment, holds_at
 from symsynth.integration.terms import Expander
 from symsynth.numerics.balls import INFINITY, accurate, precision
-from symsynth.numerics.formula import Formula, sign_of_number
+from symsynth.numerics.formula import Formula, NotNumeric, sign_of_number
+from symsynth.numerics.functions import integer_power
 from symsynth.numerics.landmarks import landmarks
 
 Evaluation = Callable[[], arb]
@@ -31,7 +33,7 @@ class Branches:
     def __init__(self, segments: Sequence[Segment], t: Symbol) -> None:
         self.segments = segments
         self._t = t
-        self._formulas: dict[int, Formula] = {}
+        self._derivatives: dict[int, list[tuple[Expr, Formula]]] = {}
         with precision(_KNOT_BITS):
             self.knots = [Formula(segment.high)() for segment in segments[:-1]]
         self._middles = [knot.mid() for knot in self.knots]
@@ -41,10 +43,34 @@ class Branches:
 
     def __call__(self, ball: arb, index: int | None = None) -> arb:
         """The value on a ball that holds no knot."""
-        index = self.index(ball) if index is None else index
-        if index not in self._formulas:
-            self._formulas[index] = Formula(self.segments[index].expr, [self._t])
-        return self._formulas[index](ball)
+        return self._derivative(self.index(ball) if index is None else index, 0)(ball)
+
+    def enclosure(self, low: arb, high: arb, order: int) -> arb:
+        """All values between two points of one segment, by Taylor's theorem to this order."""
+        index, ball, middle = self.index(low), low.union(high), (low + high) / 2
+        plain = self(ball, index)
+        if not order or plain >= 0 or plain <= 0:
+            return plain
+        try:
+            terms = [self._derivative(index, n)(middle) for n in range(order)]
+            terms.append(self._derivative(index, order)(ball))
+        except (NotNumeric, Undecidable):
+            return plain
+        taylor = sum(
+            c * integer_power(ball - middle, n) / factorial(n) for n, c in enumerate(terms)
+        )
+        return plain if not taylor.is_finite() or plain.rad() < taylor.rad() else taylor
+
+    def _derivative(self, index: int, order: int) -> Formula:
+        low, high, expr = self.segments[index]
+        known = self._derivatives.setdefault(index, [])
+        while len(known) <= order:
+            if known:
+                cell = Cell(((self._t, low, high),), Assumptions(()))
+                expand = Expander(self._t, cell, fully=True, lenient=True)
+                expr = total(expand(derivative(known[-1][0], self._t)))
+            known.append((expr, Formula(expr, [self._t])))
+        return known[order][1]
 
     def at(self, place: Expr) -> Evaluation:
         """The value at an exact positive number, which may be a knot."""

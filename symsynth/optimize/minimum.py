@@ -17,6 +17,7 @@ from symsynth.optimize.roots import rising_root
 CERTIFIED_GAP = 1e-9
 # Means that agree to this many bits (25 digits), and to all the digits asked for, are tied.
 _TIE_BITS = 84
+_OUTWARD_STEPS = (200, 30, 1)
 _MOST_SPLITS = 20_000
 # The tolerance and number of splits where bounds are slow and loose: single and double integrals.
 _QUADRATURE_EFFORT = {1: (1e-3, 400), 2: (3e-2, 40)}
@@ -54,7 +55,7 @@ def minimum(curve: Curve, bits: int) -> Minimum:
         values = {place: curve.value(place, tie_bits + 4) for place in [S.Zero, oo, *places]}
         with precision(tie_bits + 30):
             least = min(values.values(), key=arb.mid)
-            if least <= cover.best * (1 + arb((1, -28 if curve.dimension else -56))):
+            if least.lower() <= cover.best * (1 + arb((1, -56))):
                 tied = [p for p, v in values.items() if v <= least * (1 + arb((1, -tie_bits)))]
                 break
     else:
@@ -130,7 +131,7 @@ def _local_minima(
 def _outwards(cover: Cover, start: Sample, end: Sample, tie_bits: int) -> Iterator[Sample]:
     """Samples towards 0 or ∞, for a minimum too shallow for the bounds to single out."""
     sample, quiet = start, 0
-    for _ in range(40 if start.curve.dimension else 200):
+    for _ in range(_OUTWARD_STEPS[min(start.curve.dimension, 2)]):
         with precision(128):
             if quiet > 1 or sample.sign == 0:
                 return

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from math import inf
 from typing import Any
 
-from sympy import Basic, Expr, Integer, Integral, Piecewise, S, Sum, exp
+from flint import fmpz
+from sympy import Basic, Expr, Integral, Piecewise, S, Sum, exp
 from sympy.printing.latex import LatexPrinter
 
 from symsynth.render import shapes
@@ -83,9 +84,7 @@ class AlgebraPrinter(LatexPrinter):
     _print_Mul = _print_Pow = _print_Rational = _print_Add
 
     def _product(self, term: shapes.Product) -> str:
-        top, bottom = (
-            [(Integer(n), S.One)] * (n != 1) for n in (term.coefficient.p, term.coefficient.q)
-        )
+        top, bottom = shapes.numerals(term.coefficient)
         above, below = list(term.above), bottom + list(term.below)
         if not below:
             return self._factors(top + above)
@@ -153,7 +152,10 @@ class AlgebraPrinter(LatexPrinter):
     _print_Dummy = _print_Symbol
 
     def _print_Integer(self, expr: Expr) -> str:
-        return self._digits(str(expr.p))
+        return self._digits(str(fmpz(expr.p)))
+
+    def _print_Numeral(self, expr: Expr) -> str:
+        return self._digits(expr.name)
 
     def _print_Float(self, expr: Expr) -> str:
         digits, _, power = super()._print_Float(expr).partition(r" \cdot ")

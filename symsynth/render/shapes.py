@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from flint import fmpz
 from sympy import (
     Add,
     And,
@@ -21,7 +22,9 @@ from sympy import (
     Rational,
     S,
     Sum,
+    Symbol,
     exp,
+    multiplicity,
 )
 from sympy.core.relational import Relational
 
@@ -58,6 +61,22 @@ class Product:
     coefficient: Rational
     above: tuple[Power, ...]
     below: tuple[Power, ...]
+
+
+class Numeral(Symbol):
+    """Digits, as they are to be shown."""
+
+
+def numerals(number: Rational) -> tuple[list[Power], list[Power]]:
+    """What a positive number adds above and below the line. A long decimal stays a decimal."""
+    # Python refuses to print an int of over 4,300 digits.
+    top, bottom = (str(fmpz(n)) for n in (number.p, number.q))
+    places = max(multiplicity(2, number.q), multiplicity(5, number.q))
+    if len(top) > 3 and len(bottom) > 3 and 10**places % number.q == 0:
+        digits = str(fmpz(number.p * 10**places // number.q)).zfill(places + 1)
+        top, bottom = f"{digits[:-places]}.{digits[-places:]}", "1"
+    above, below = ([(Numeral(text), S.One)] * (text != "1") for text in (top, bottom))
+    return above, below
 
 
 def product(term: Expr) -> Product:

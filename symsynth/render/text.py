@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from sympy import Basic, Expr, Integer, S, Symbol
+from sympy import Basic, Expr, S, Symbol
 from sympy.printing.str import StrPrinter
 
 from symsynth.render import shapes
@@ -109,14 +109,13 @@ class _Printer(StrPrinter):
         )
         return text[3:] if text.startswith(" + ") else "-" + text[3:]
 
-    _print_Mul = _print_Pow = _print_Add
+    _print_Mul = _print_Pow = _print_Rational = _print_Integer = _print_Add
 
     def _product(self, term: shapes.Product) -> str:
         above, below = (
-            [self._print(Integer(number))] * (number != 1) + [self._power(*p) for p in powers]
-            for number, powers in (
-                (term.coefficient.p, term.above),
-                (term.coefficient.q, term.below),
+            [self._power(*p) for p in (*number, *powers)]
+            for number, powers in zip(
+                shapes.numerals(term.coefficient), (term.above, term.below), strict=True
             )
         )
         top = "*".join(above) or "1"

@@ -54,7 +54,7 @@ def test_a_decimal_of_five_thousand_digits_is_exact():
 
 def test_a_gamma_law_of_shape_5000():
     density = parse("x^(k-1) e^(-x/s)/(gamma(k) s^k)", {"k": sp.S(5000), "s": sp.Rational(1, 8)})
-    assert density == x**4999 * sp.exp(-8 * x) * 8**5000 / sp.factorial(4999)
+    assert density.doit() == x**4999 * sp.exp(-8 * x) * 8**5000 / sp.factorial(4999)
     assert parse("uppergamma(5000, x)").args == (5000, x)
 
 

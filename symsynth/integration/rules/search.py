@@ -44,7 +44,11 @@ class Search:
 
     def kernel(self, kernel: Kernel) -> Expr:
         if kernel not in self.found:
-            if kernel in self.path or len(self.path) > _DEEPEST or len(self.dead_ends) > _MOST_DEAD_ENDS:
+            if (
+                kernel in self.path
+                or len(self.path) > _DEEPEST
+                or len(self.dead_ends) > _MOST_DEAD_ENDS
+            ):
                 raise NoRule
             self.found[kernel] = replace(self, path=(*self.path, kernel))._first_answer(kernel)
         if (answer := self.found[kernel]) is None:

@@ -50,7 +50,9 @@ def exponential(kernel: Kernel, search: Search) -> Expr | None:
         if isinstance(node, exp) and not depends(node.args[0] / v, v)
     ]
     varying = [term for term in Add.make_args(kernel.exponent) if depends(term / v, v)]
-    if not nodes or not _only_through(Kernel(kernel.without(v).factors, Add(*varying)), nodes, search):
+    if not nodes or not _only_through(
+        Kernel(kernel.without(v).factors, Add(*varying)), nodes, search
+    ):
         return None
     rates = [node.args[0] / v for node in nodes]
     rate = rates[0] * _common_measure([other / rates[0] for other in rates])
