@@ -4,13 +4,14 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
 
 from symsynth import __version__
-from symsynth.cli import derive
 from symsynth.cli.common import BAD_INPUT, FAILED, UNDECIDED, Parser
 from symsynth.errors import InputError, SymsynthError, UndecidedError
 
-_COMMANDS = (derive,)
+_COMMANDS = ("derive", "check", "paper", "fit", "schedule", "measure", "run")
 _INTERRUPTED = 130
 
 
@@ -26,7 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=f"symsynth {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for command in _COMMANDS:
-        command.add_to(commands)
+        if find_spec(f"symsynth.cli.{command}"):
+            import_module(f"symsynth.cli.{command}").add_to(commands)
     options = parser.parse_args(arguments)
     try:
         status = options.run(options)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import mpmath
 from flint import arb
@@ -31,10 +32,7 @@ def curve_chart(curve: Curve, best: Optimum, names: tuple[str, ...], reach: floa
     places = {reach * (i / count) ** 1.3 for i in range(1, count + 1)}
     places |= {t * (1 + side * 1e-7) for t in corners + finite for side in (-1, 1) if t < reach}
     second, first = (_float(Formula(end), curve) for end in curve.ends)
-    points = [(0.0, second)] + [
-        (t, _float(lambda t=t: curve.before(arb(t)) + curve.after(arb(t)), curve))
-        for t in sorted(places)
-    ]
+    points = [(0.0, second)] + [(t, _float(partial(curve, arb(t)), curve)) for t in sorted(places)]
     levels = tuple(
         (f"E[{name}] = {text(mpmath.mpf(mean), 4)}", mean)
         for name, mean in zip(names, (first, second), strict=True)
@@ -64,7 +62,7 @@ def _quantile(survival: Callable[[arb], arb], share: float) -> float:
     low, high = -200.0, 201.0
     for _ in range(15):
         middle = (low + high) / 2
-        ball = refine(lambda m=middle: survival(arb(2) ** m), lambda b: b.rad() < 1e-6, 56, 1024)
+        ball = refine(partial(survival, arb(2**middle)), lambda b: b.rad() < 1e-6, 56, 1024)
         if not ball.is_finite():
             raise UndecidedError(f"the law could not be computed at {to_mpf(arb(2) ** middle)}")
         low, high = (middle, high) if ball > share else (low, middle)

@@ -6,7 +6,9 @@ approached numerically, and each definite result is held against quadrature.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
+from typing import Any
 
 from sympy import Add, Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
@@ -78,7 +80,7 @@ class Integrator:
                     self._remembered = dict(islice(self._remembered.items(), remembered))
         return _unevaluated(expr, v, part)
 
-    def _once(self, key: tuple, compute: Callable[[], object]):  # type: ignore[no-untyped-def]
+    def _once(self, key: tuple, compute: Callable[[], Any]) -> Any:
         if key not in self._remembered:
             try:
                 self._remembered[key] = compute()
@@ -92,7 +94,7 @@ class Integrator:
         pairs, complete = [], []
         for kernel, c in self._once((expr, v, cell), lambda: _checked_terms(expr, v, cell)).items():
             try:
-                found = self._once((kernel, v, cell), lambda k=kernel: _antiderivative(k, v, cell))
+                found = self._once((kernel, v, cell), partial(_antiderivative, kernel, v, cell))
                 pairs += [(k, spread(c, d) if d.is_Add else c * d) for k, d in found.items()]
             except rules.NoRule:
                 if (low, high) != (0, oo):
@@ -104,7 +106,7 @@ class Integrator:
         top, bottom = (
             self._once(
                 (antiderivative, v, end, cell),
-                lambda end=end, side=side: self._at(antiderivative, v, end, side, cell),
+                partial(self._at, antiderivative, v, end, side, cell),
             )
             for end, side in ((high, -1), (low, 1))
         )

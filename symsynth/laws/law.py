@@ -114,7 +114,7 @@ def _independent_factors(
     term: Expr, variables: tuple[Symbol, ...]
 ) -> tuple[Expr, dict[tuple[Symbol, ...], Expr]]:
     """A product as a constant and one factor for each set of variables that occur together."""
-    factors = []
+    factors: list[Expr] = []
     for factor in Mul.make_args(term):
         factors += map(exp, Add.make_args(factor.args[0])) if isinstance(factor, exp) else [factor]
     weight = S.One

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from flint import arb
@@ -96,7 +97,7 @@ def bad_point(expr: Expr, region: Cell, parameters: Point) -> tuple[Point, arb] 
             with precision(96):
                 point = _Search(cell, piece.expr, parameters).lowest(relative)
                 if relative(point) == -math.inf:
-                    return point, refine(lambda p=point: formula.at(p), has_sign, 96, 1024)
+                    return point, refine(partial(formula.at, point), has_sign, 96, 1024)
     return None
 
 

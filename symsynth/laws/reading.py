@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import TypeAlias
 
 import mpmath
 import sympy as sp
@@ -16,8 +17,8 @@ from symsynth.exact import rational
 from symsynth.expressions import substitute, symbols_of
 from symsynth.notation import canonical_name, parse
 
-Source = str | Basic | float
-Name = str | Symbol
+Source: TypeAlias = str | Basic | float
+Name: TypeAlias = str | Symbol
 
 MAX_DEPTH = 100
 MAX_EXPONENT = 100_000

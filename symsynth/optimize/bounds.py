@@ -77,7 +77,7 @@ class Cover:
             ]
             first, last = self._end(ZERO), self._end(INFINITY)
             scale = min(first.value.mid(), last.value.mid())
-            # An irrational factor keeps the search off round numbers, where roots tend to lie.
+            # An irrational factor keeps the search off round numbers, where roots lie.
             start = ((scale if scale.is_finite() else arb(1)) * (arb(5).sqrt() / 2)).mid()
             marks = [(m * (1 + side * 1e-6)).mid() for m in curve.landmarks for side in (-1, 1)]
             inner = sorted([start, *beside, *marks])

@@ -103,7 +103,7 @@ def _compared(
     if len(places) == 1:
         yield places[0], assumptions
         return
-    heights = [height(place) for place in places]
+    heights: list[Expr] = [height(place) for place in places]
     if None in heights:
         return
     for i, (place, own) in enumerate(zip(places, heights, strict=True)):

@@ -56,7 +56,7 @@ class Branches:
             terms.append(self._derivative(index, order)(ball))
         except (NotNumeric, Undecidable):
             return plain
-        taylor = sum(
+        taylor: arb = sum(
             c * integer_power(ball - middle, n) / factorial(n) for n, c in enumerate(terms)
         )
         return plain if not taylor.is_finite() or plain.rad() < taylor.rad() else taylor
@@ -140,6 +140,10 @@ class Curve:
         with precision(64):
             balls = [Formula(mark)() for mark in marks if mark.is_number]
         return [ball.mid() for ball in balls if ball > 0]
+
+    def __call__(self, ball: arb) -> arb:
+        """ET on a ball that holds no knot."""
+        return self.before(ball) + self.after(ball)
 
     def most_bits(self, bits: int) -> int:
         """How far precision may rise against cancellation. Quadrature pays dearly for it."""

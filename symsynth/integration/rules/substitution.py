@@ -25,10 +25,12 @@ def shift(kernel: Kernel, search: Search) -> Expr | None:
         found = search.expand.polynomial(node) or {}
         degree = S.One if node in linear else S(2)
         if {degree - 1, degree} <= set(found) <= {0, 1, 2}:
-            offset = found[degree - 1] / (degree * found[degree])
-            shifted = replace(search, shifts=search.shifts + 1)
-            return shifted.change(kernel, search.v + offset, lambda u, c=offset: u - c)
-    return None
+            break
+    else:
+        return None
+    offset = found[degree - 1] / (degree * found[degree])
+    shifted = replace(search, shifts=search.shifts + 1)
+    return shifted.change(kernel, search.v + offset, lambda u: u - offset)
 
 
 def logarithmic(kernel: Kernel, search: Search) -> Expr | None:

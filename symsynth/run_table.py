@@ -1,0 +1,18 @@
+"""The table of runs that `measure` writes and `read_runtimes` reads: UTF-8 CSV, a row a run."""
+
+FORMAT = "symsynth-runs-1"
+# `time` and `cutoff` are seconds, `output` is a digest, and `format` is FORMAT in every row.
+COLUMNS = ("task", "algorithm", "time", "status", "cutoff", "output", "format")
+SOLVED, TIMEOUT, FAILED = "ok", "timeout", "failed"
+
+_GUARD = "'"
+
+
+def guarded(name: str) -> str:
+    """The name with an apostrophe in front, where a spreadsheet could take it for a formula."""
+    risky = name.startswith(("=", "+", "-", "@", _GUARD)) or name[:1].isspace()
+    return _GUARD + name if risky else name
+
+
+def unguarded(cell: str) -> str:
+    return cell.removeprefix(_GUARD)
