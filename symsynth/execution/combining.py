@@ -1,0 +1,140 @@
+"""The derived algorithm of equation (2) as one callable."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol, Self, TextIO
+
+from symsynth.errors import InputError
+from symsynth.execution.algorithm import Algorithm, Runnable, seconds_of
+from symsynth.execution.pool import Pool
+from symsynth.run_table import SOLVED
+
+_SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+
+
+class _Schedule(Protocol):
+    @property
+    def stages(self) -> Iterable[tuple[str, Any]]: ...
+
+
+@dataclass(frozen=True)
+class Attempt:
+    stage: int  # counted from 1, skipped stages included
+    algorithm: str
+    status: str  # "ok", "timeout" or "failed"
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Report:
+    """One call: its value or the last stage's error, and each stage that was tried."""
+
+    value: Any
+    error: BaseException | None
+    attempts: tuple[Attempt, ...]
+
+    @property
+    def answered_by(self) -> str | None:
+        return self.attempts[-1].algorithm if self.error is None else None
+
+    def __str__(self) -> str:
+        return "\n".join(
+            f"stage {a.stage}: {a.algorithm}: {a.status} after {a.seconds:.4f} s"
+            for a in self.attempts
+        )
+
+
+class Combined:
+    """What `combine` returns."""
+
+    def __init__(self, stages: list[tuple[int, Algorithm, float]], share_stdin: bool = False):
+        self._stages = stages
+        self._pool = Pool(share_stdin)
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        report = self.run(*arguments, **keywords)
+        if report.error is not None:
+            raise report.error
+        return report.value
+
+    def run(self, /, *arguments: Any, **keywords: Any) -> Report:
+        """Like a call, but tell what happened, and return the last stage's error unraised."""
+        runs = [(a, a.payload(arguments, keywords)) for _, a, _ in self._stages]
+        self._pool.warm(runs)
+        attempts = []
+        for (number, algorithm, timeout), (_, payload) in zip(self._stages, runs, strict=True):
+            outcome = self._pool.run(algorithm, payload, timeout)
+            attempts.append(Attempt(number, algorithm.name, outcome.status, outcome.seconds))
+            if outcome.status == SOLVED:
+                break
+        _replay(outcome.stdout, sys.stdout)
+        _replay(outcome.stderr, sys.stderr)
+        return Report(outcome.value, outcome.error, tuple(attempts))
+
+    def close(self) -> None:
+        """Stop the worker processes. Another call would start them again."""
+        self._pool.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple:
+        return Combined, (self._stages,)
+
+
+def combine(
+    stages: Iterable[tuple[Runnable, Any]] | _Schedule,
+    algorithms: Mapping[str, Runnable] | None = None,
+) -> Combined:
+    """One callable that tries each stage until its timeout, and returns the first result.
+
+    `stages` is (callable or command, seconds) pairs, or a schedule whose names `algorithms` maps
+    to callables or commands. A timeout of 0 skips a stage; inf or None sets no limit.
+    """
+    return Combined(checked_stages(stages, algorithms))
+
+
+def checked_stages(
+    stages: Any, algorithms: Mapping[str, Runnable] | None
+) -> list[tuple[int, Algorithm, float]]:
+    unit = getattr(stages, "unit", None) or "s"
+    if unit not in _SECONDS_IN:
+        raise InputError(f"the schedule is in {unit!r}, not in one of {', '.join(_SECONDS_IN)}")
+    if hasattr(stages, "stages"):
+        stages, algorithms = stages.stages, algorithms or {}
+    try:
+        pairs = [(runnable, limit) for runnable, limit in stages]
+    except (TypeError, ValueError):
+        raise InputError("stages are (algorithm, timeout) pairs, or a schedule") from None
+    checked = []
+    for number, (runnable, limit) in enumerate(pairs, 1):
+        timeout = seconds_of(limit, f"the timeout of stage {number}") * _SECONDS_IN[unit]
+        if not timeout:
+            continue
+        if algorithms is None:
+            algorithm = Algorithm.of(runnable)
+        elif isinstance(runnable, str) and runnable in algorithms:
+            algorithm = Algorithm.of(algorithms[runnable], runnable)
+        else:
+            given = ", ".join(map(repr, algorithms)) or "none"
+            raise InputError(f"the schedule needs the algorithm {runnable!r} (given: {given})")
+        algorithm.check_program()
+        checked.append((number, algorithm, timeout))
+    if not checked:
+        raise InputError("there is no stage with a timeout above 0")
+    return checked
+
+
+def _replay(data: bytes, stream: TextIO | None) -> None:
+    if not data or stream is None:
+        return
+    if hasattr(stream, "buffer"):
+        stream.flush()
+        stream.buffer.write(data)
+    else:  # as in a notebook
+        stream.write(data.decode(errors="replace"))
+    stream.flush()
