@@ -1,0 +1,108 @@
+"""`symsynth fit`."""
+
+import argparse
+import warnings
+
+from sympy import Expr
+
+from symsynth.cli import common, tables
+from symsynth.cli.derive import _content
+from symsynth.derivation.result import DIGITS, derive
+from symsynth.errors import InputError
+from symsynth.laws.reading import number
+from symsynth.render import plots
+from symsynth.render.document import fragment
+from symsynth.render.escaping import escape
+from symsynth.render.text import equation
+
+
+def add_to(commands: common.Commands) -> None:
+    parser = commands.add_parser(
+        "fit",
+        help="a density from measured run times, and its best timeout",
+        description="Fit a density to run times by maximum likelihood, then derive ET(tau) from "
+        "it. The density is a step function on boxes unless --family is given.",
+        epilog="Example: symsynth fit runs.csv --algorithms quick,steady --family auto",
+    )
+    parser.set_defaults(run=run)
+    tables.add_table_options(parser)
+    model = parser.add_argument_group("the density")
+    kinds = model.add_mutually_exclusive_group()
+    kinds.add_argument(
+        "--box",
+        metavar="A,B,C,D",
+        nargs="+",
+        action="extend",
+        help="A <= x < B and C <= y < D (default: boxes chosen from the data)",
+    )
+    kinds.add_argument(
+        "--family",
+        metavar="NAME[,NAME]",
+        help="auto, exponential, weibull, gamma, lognormal or lomax: for all, or one for each",
+    )
+    model.add_argument(
+        "--unsolved",
+        metavar="drop|cutoff|TIME",
+        help="leave out tasks with an unsolved run, or count such runs as finished at a time",
+    )
+    output = parser.add_argument_group("output")
+    formats = output.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true")
+    formats.add_argument("--latex", action="store_true", help="the fit and the result as LaTeX")
+    output.add_argument(
+        "--plot", metavar="FILE", help="the fit against the data (.png, .pdf, .svg)"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    from symsynth.data.fitting import fit
+    from symsynth.data.runtimes import listed
+
+    if options.plot:
+        plots.check_path(options.plot)
+    boxes = options.box and [_box(text) for text in options.box]
+    family = None if options.family is None else options.family.split(",")
+    runtimes = tables.runtimes_of(options)
+    if len(runtimes.algorithms) > 2 and not options.algorithms:
+        raise InputError(
+            "name the algorithms to fit, in the order in which they run, with --algorithms A,B; "
+            f"there are {listed(runtimes.algorithms, 70)}"
+        )
+    with warnings.catch_warnings():
+        # They are printed with the notes.
+        warnings.simplefilter("ignore", UserWarning)
+        fitted = fit(runtimes, boxes, family=family, unsolved=options.unsolved)
+    if options.plot:
+        plots.save(fitted.plot, options.plot)
+    if not (options.json or options.latex):
+        print(f"{runtimes}\n\n{fitted}\n", flush=True)
+    d = derive(fitted.density, variables=fitted.variables)
+    best = d.minimize() if d.exists else None
+    notes = [*d.notes, *([fitted._replay(list(map(float, best.timeouts)))] if best else [])]
+    if options.json:
+        common.print_json(
+            {"algorithms": fitted.algorithms, "tasks": len(runtimes.tasks), "unit": runtimes.unit}
+            | fitted._estimates()
+            | _content(d, best, {}, None, DIGITS)
+            | {"notes": [*runtimes.notes, *fitted.notes, *notes]}
+        )
+    elif options.latex:
+        results = [d.latex(), best.latex()] if best else []
+        parts = [escape(str(runtimes)), fragment(fitted._steps()), *results, *map(escape, notes)]
+        print("\n\n".join(part.strip() for part in parts))
+    else:
+        if best:
+            label = f"ET({', '.join(map(str, d.taus))})"
+            print(f"For this density:\n{equation(label, d.expected_time)}\n\n{best}")
+        print("\n".join(notes))
+    return common.DONE
+
+
+def _box(text: str) -> list[Expr]:
+    try:
+        edges = [number(part, "an edge") for part in text.split(",")]
+    except InputError:
+        edges = []
+    if len(edges) != 4 or not all(edge.is_Number for edge in edges):
+        raise InputError(f"expected four numbers as --box A,B,C,D, not {text!r}")
+    return edges

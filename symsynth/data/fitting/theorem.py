@@ -1,0 +1,107 @@
+"""The minimum of ET for a step density, by one sweep over the edges.
+
+This is Theorem 2 of Kerry M. Soileau, "Optimal Synthesis of Multiple Algorithms". ET is concave
+between edges, so equation (35) takes the least of its values there. τ = 0 is a candidate too.
+
+The sweep regroups equation (26). For a box of mass p, let h = p/(b − a) and m = (c + d)/2. Then
+
+    ET(τ) = E[y] + τ + Σ s·(τ − e)(τ − e + 2m)/2
+
+over the edges e below τ, with s = −h at a and s = h at b: a quadratic with running coefficients.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq
+from sympy import Rational, oo
+
+from symsynth.data.fitting.boxes import Box
+from symsynth.data.fitting.numbers import brief, ranked, to_sympy
+from symsynth.data.runtimes import listed
+from symsynth.numerics.balls import precision
+
+_BITS = 192
+
+
+@dataclass(frozen=True, repr=False)
+class StepOptimum:
+    """The least mean total time of a step density and where it is reached, as SymPy rationals."""
+
+    timeouts: tuple[Rational]
+    """0 runs only the second algorithm, and oo only the first."""
+    value: Rational
+    ties: tuple[tuple[Rational], ...]
+    """The other timeouts that give the same mean."""
+    gain: Rational
+    """The share of the best single algorithm's mean that is saved."""
+
+    def __str__(self) -> str:
+        (best,) = self.timeouts
+        alone = {0: "Run only the second algorithm.", oo: "Run only the first algorithm."}
+        saving = f"Switching saves {100 * float(self.gain):.3g}% over the better single algorithm."
+        lines = [alone.get(best, saving), f"τ* = {brief(best)}", f"ET(τ*) = {brief(self.value)}"]
+        if self.ties:
+            lines.append(f"It is a tie with τ = {listed([brief(tie) for (tie,) in self.ties])}.")
+        return "\n".join(lines)
+
+    __repr__ = __str__
+
+
+class Sweep:
+    """ET at `edges`, which are 0 and every a and b in rising order."""
+
+    def __init__(self, boxes: Sequence[Box], masses: Sequence[fmpq]) -> None:
+        self._boxes, self._masses = boxes, masses
+        self.edges, ranks = ranked([*(edge for box in boxes for edge in box[:2]), fmpq(0)])
+        # Event 2n is the start of box n, and event 2n + 1 its end.
+        self._events = np.argsort(ranks[:-1], kind="stable").tolist()
+        self._before = np.searchsorted(np.sort(ranks[:-1]), np.arange(len(self.edges))).tolist()
+
+    def values(self, places: Iterable[int], number: Callable[[fmpq], Any] = fmpq) -> Iterator[Any]:
+        """ET at the edges with these rising indices, in fractions or in balls."""
+        pairs = zip(self._boxes, self._masses, strict=True)
+        # The coefficients of 2·ET.
+        constant = _total([number(mass * (box.c + box.d)) for box, mass in pairs])
+        linear, square, done = number(fmpq(2)), number(fmpq(0)), 0
+        for place in places:
+            passed, done = self._events[done : self._before[place]], self._before[place]
+            if changes := [self._change(event, number) for event in passed]:
+                more = [_total(terms) for terms in zip(*changes, strict=True)]
+                square, linear, constant = square + more[0], linear + more[1], constant + more[2]
+            tau = number(self.edges[place])
+            yield ((square * tau + linear) * tau + constant) / 2
+
+    def _change(self, event: int, number: Callable[[fmpq], Any]) -> tuple[Any, Any, Any]:
+        a, b, c, d = self._boxes[event // 2]
+        height = number(self._masses[event // 2]) / number(b - a)
+        edge, s = (number(b), height) if event % 2 else (number(a), -height)
+        root = edge - number(c + d)
+        return s, -s * (edge + root), s * edge * root
+
+
+def minimum(boxes: Sequence[Box], masses: Sequence[fmpq]) -> StepOptimum:
+    sweep = Sweep(boxes, masses)
+    last = len(sweep.edges) - 1
+    # Exact running sums grow by a denominator for each width, which would make the sweep
+    # quadratic again. Balls rule out nearly every edge first, and never a true minimum.
+    with precision(_BITS):
+        balls = list(sweep.values(range(last + 1), arb))
+        bound = min(ball.upper() for ball in balls)
+        places = [i for i, ball in enumerate(balls) if i in (0, last) or not ball > bound]
+    values = dict(zip(places, sweep.values(places), strict=True))
+    least = min(values.values())
+    # Of equals, one algorithm alone is the simplest. The last edge stands for ∞.
+    tied = [i for i in (0, last, *places[1:-1]) if values[i] == least]
+    best, *ties = [(oo if i == last else to_sympy(sweep.edges[i]),) for i in tied]
+    gain = 1 - least / min(values[0], values[last])
+    return StepOptimum(best, to_sympy(least), tuple(ties), to_sympy(gain))
+
+
+def _total(terms: Sequence[Any]) -> Any:
+    """In pairs, so that few of the additions meet a long denominator."""
+    if len(terms) <= 8:
+        return sum(terms[1:], terms[0])
+    return _total(terms[: len(terms) // 2]) + _total(terms[len(terms) // 2 :])
