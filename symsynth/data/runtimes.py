@@ -21,8 +21,9 @@ class Runtimes:
     """The time of every algorithm on every task, with inf for an unsolved run.
 
     A time above the cutoff becomes unsolved; one equal to it stays solved. `censored_at` is the
-    time that an unsolved run is known to have lasted, and nan where that is unknown (as after a
-    crash) or the run was solved. `folds` numbers each task's fold for cross-validation.
+    time by which an unsolved run had not finished: its own limit if it has one, else the cutoff.
+    It is nan where neither is known or the run was solved. `folds` numbers each task's fold for
+    cross-validation.
     """
 
     tasks: Sequence[str]
@@ -47,7 +48,7 @@ class Runtimes:
         if cutoff is not None:
             late = np.isfinite(times) & (times > cutoff)
             times[late], censored_at[late] = np.inf, cutoff
-            np.minimum(censored_at, cutoff, out=censored_at)
+            censored_at = np.where(np.isinf(times), np.fmin(censored_at, cutoff), np.nan)
         folds = None if self.folds is None else np.array(self.folds, dtype=np.int64)
         if folds is not None and folds.shape != (len(self.tasks),):
             raise InputError("folds needs one number for each task")

@@ -1,45 +1,89 @@
-"""From a file, a folder or an array to `Runtimes`."""
+"""From a file, a folder, an array or a frame to `Runtimes`."""
 
-import csv
-import os
-from collections.abc import Mapping
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any, Literal
 
-import numpy as np
-import yaml
+from symsynth.data.reading.matrix import warn_of_early_stops
+from symsynth.data.reading.options import WARNING, Notes, Options, option, texts
+from symsynth.data.reading.sources import read_source
+from symsynth.data.runtimes import Runtimes, checked_cutoff
+from symsynth.errors import InputError
 
-from symsynth.data.runtimes import Runtimes
-
-
-def read_runtimes(source: Any, cutoff: float | None = None, *, algorithms: Any = None) -> Runtimes:
-    if isinstance(source, Runtimes):
-        runtimes = replace(source, cutoff=cutoff or source.cutoff)
-    elif isinstance(source, str | os.PathLike):
-        runtimes = _scenario(Path(source), cutoff)
-    else:
-        named = isinstance(source, Mapping)
-        times = np.array(list(source.values()), float).T if named else np.array(source, float)
-        names = list(source) if named else [f"A{j + 1}" for j in range(times.shape[1])]
-        tasks = [str(i + 1) for i in range(len(times))]
-        runtimes = Runtimes(tasks, tuple(names), times, cutoff, np.array(cutoff or np.nan))
-    return runtimes.select(algorithms) if algorithms else runtimes
+__all__ = ["read_runtimes"]
 
 
-def _rows(path: Path) -> list[list[str]]:
-    lines = [line for line in path.read_text().splitlines() if line.strip()[:1] not in "@%"]
-    return list(csv.reader(lines, quotechar="'"))
+def read_runtimes(
+    source: Any,
+    cutoff: float | None = None,
+    *,
+    algorithms: Iterable[str] | None = None,
+    task_column: str | Iterable[str] | None = None,
+    algorithm_column: str | Iterable[str] | None = None,
+    time_column: str | None = None,
+    status_column: str | None = None,
+    solved: str | Iterable[str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    repeats: Literal["mean", "median", "tasks"] | None = None,
+    missing: Literal["unsolved", "drop"] | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    sheet: str | None = None,
+) -> Runtimes:
+    """Read measured run times. The result's `notes` say what was read and what was left out.
 
+    source: the path of a CSV, TSV or xlsx table (wide, long, BenchExec, hyperfine or from
+        `measure`) or of an ASlib scenario; a row of times for each task; a mapping from names to
+        times; a pandas frame; or a `Runtimes`.
+    cutoff: in the table's unit. A time above it is unsolved. By default, the source's own.
+    algorithms: the ones to keep, in this order.
+    task_column, algorithm_column: a heading, or several that together make the name.
+    time_column, status_column: headings in a table with a row for each run.
+    solved: the statuses that mean solved; every other one then means unsolved.
+    where: keeps the rows that have one of the given values, as in {"settings": "default"}.
+    repeats: averages repeated runs, or with "tasks" makes each repetition a task.
+    missing: counts missing runs as "unsolved", or will "drop" their tasks.
+    encoding, decimal, sheet: for a file that does not make them clear.
 
-def _scenario(folder: Path, cutoff: float | None) -> Runtimes:
-    description = yaml.safe_load((folder / "description.txt").read_text())
-    cutoff = cutoff or float(description["algorithm_cutoff_time"])
-    rows = _rows(folder / "algorithm_runs.arff")
-    runs = {(r[0], r[2]): float(r[3]) if r[-1] == "ok" else np.inf for r in rows}
-    tasks, names = (tuple(dict.fromkeys(key[k] for key in runs)) for k in (0, 1))
-    folds = {r[0]: int(r[2]) for r in _rows(folder / "cv.arff")}
-    times = np.array([[runs[task, name] for name in names] for task in tasks])
-    return Runtimes(
-        tasks, names, times, cutoff, np.array(cutoff), np.array([folds[t] for t in tasks])
+    What is ambiguous raises `InputError` with the place and the option that settles it.
+    """
+    if not isinstance(where, Mapping | None):
+        raise InputError(f"{option('where')} takes a mapping such as {{'settings': 'default'}}")
+    options = Options(
+        cutoff=checked_cutoff(cutoff),
+        algorithms=texts(algorithms),
+        task_column=texts(task_column),
+        algorithm_column=texts(algorithm_column),
+        time_column=None if time_column is None else str(time_column),
+        status_column=None if status_column is None else str(status_column),
+        solved=texts(solved),
+        where={str(name): texts(values) or ("",) for name, values in (where or {}).items()},
+        repeats=repeats,
+        missing=missing,
+        encoding=None if encoding is None else str(encoding),
+        decimal=decimal,
+        sheet=None if sheet is None else str(sheet),
     )
+    if algorithms is not None and not options.algorithms:
+        raise InputError(f"{option('algorithms')}: choose at least one")
+    if isinstance(source, Runtimes):
+        runtimes, known = _adjusted(source, options), len(source.notes)
+    else:
+        runtimes, known = read_source(source, options), 0
+    for note in runtimes.notes[known:]:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    return runtimes
+
+
+def _adjusted(runtimes: Runtimes, options: Options) -> Runtimes:
+    others = [f.name for f in fields(options) if f.name not in ("cutoff", "algorithms")]
+    options.refuse("times that have been read already", *others)
+    if options.algorithms:
+        runtimes = runtimes.select(options.algorithms)
+    if options.cutoff is None or options.cutoff == runtimes.cutoff:
+        return runtimes
+    notes = Notes(runtimes.notes)
+    warn_of_early_stops(runtimes.censored_at, options.cutoff, notes)
+    return replace(runtimes, cutoff=options.cutoff, notes=tuple(notes))

@@ -1,0 +1,81 @@
+"""CSV, TSV and their relatives, split into cells."""
+
+import csv
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from symsynth.data.reading.cells import Kind, kind_of
+from symsynth.data.reading.files import check_cells
+from symsynth.data.reading.table import Grid
+from symsynth.errors import InputError
+
+# A comma comes late because it may be a decimal mark, and a space because names have them.
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
+
+
+def split(text: str) -> Grid:
+    if hint := _EXCEL_HINT.match(text):
+        text, delimiter = text[hint.end() :], hint[1]
+    else:
+        sample = text.lstrip()[:_SAMPLE_CHARACTERS]
+        delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
+    check_cells(text.count("\n") + (delimiter != " ") * text.count(delimiter))
+    try:
+        return _grid(text, delimiter, strict=True)
+    except _StrayQuote:
+        return _grid(text, delimiter, strict=False)
+
+
+class _StrayQuote(Exception):
+    """Text follows a closing quote, which is harmless while no cell runs over a line's end."""
+
+
+def _lines(text: str, delimiter: str) -> Iterator[str]:
+    lines = (found[0] for found in _LINE.finditer(text))
+    return (line.replace("\t", " ").strip() for line in lines) if delimiter == " " else lines
+
+
+def _grid(text: str, delimiter: str, strict: bool) -> Grid:
+    lines = _lines(text, delimiter)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    rows, numbers, number, cells = [], array("q"), 1, 0
+    try:
+        for row in reader:
+            if not strict and any("\n" in cell or "\r" in cell for cell in row):
+                raise csv.Error
+            if "".join(row).strip():
+                rows.append(row)
+                numbers.append(number)
+                check_cells(cells := cells + len(row))
+            number = reader.line_num + 1
+    except csv.Error as error:
+        if "expected after" in str(error):
+            raise _StrayQuote from None
+        if "field limit" in str(error):
+            raise InputError(f"row {number} has an overlong cell or an unclosed quote") from None
+        raise InputError(f"row {number} is cut short: a quote is never closed") from None
+    return Grid(rows, numbers, semicolons=delimiter == ";")
+
+
+def _fit(sample: str, delimiter: str) -> tuple[bool, bool, int]:
+    """Whether the delimiter frees times from most rows, and gives them a header to match."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        reader = csv.reader(_lines(sample, delimiter), delimiter=delimiter, skipinitialspace=True)
+        rows.extend(islice((row for row in reader if "".join(row).strip()), _SAMPLE_ROWS))
+    timed = [row for row in rows if len(row) > 1 and _has_time(row)]
+    if not timed:
+        return False, False, -(delimiter != ",")
+    headed = any(len(row) == len(timed[-1]) and not _has_time(row, Kind.NUMBER) for row in rows)
+    return len(timed) >= len(rows) / 4, headed and delimiter != " ", len(timed)
+
+
+def _has_time(row: Iterable[str], *kinds: Kind) -> bool:
+    kinds = kinds or (Kind.NUMBER, Kind.TIMEOUT, Kind.FAILURE)
+    return any(kind_of(cell) in kinds for cell in row)

@@ -1,0 +1,226 @@
+"""From runs one by one to a time for every task and algorithm."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from symsynth.data.reading.files import check_cells
+from symsynth.data.reading.options import Notes, Options, option, quote
+from symsynth.data.reading.runs import Integers, Names, Runs
+from symsynth.data.runtimes import Floats, Runtimes, counted, positions
+from symsynth.errors import InputError
+
+_CLOSE = 0.99  # a run stopped at a limit is recorded within about this share of it
+
+
+def assemble(runs: Runs, options: Options, notes: Notes) -> Runtimes:
+    if options.algorithms and list(options.algorithms) != runs.algorithms.distinct:
+        runs = _only(runs, options.algorithms, notes)
+    if (negative := runs.times.values < 0).any():
+        run = int(negative.argmax())
+        raise InputError(
+            f"{runs.place(run)}: the time {runs.times.values[run]:g} is negative. "
+            "For an unsolved run write TIMEOUT, FAILED or inf"
+        )
+    cutoff = options.cutoff or runs.cutoff
+    values, lasted = _cut(runs, cutoff, notes)
+    task_of_row, cells = _cells(runs, options, notes)
+    shape = (len(task_of_row), len(runs.algorithms.distinct))
+    check_cells(shape[0] * shape[1])
+    times, censored_at = _filled(cells, values, lasted, shape, options.repeats)
+    if len(task_of_row) > len(runs.tasks.distinct):
+        _reuse_single_runs(runs, task_of_row, times, censored_at, notes)
+    tasks = _task_names(runs.tasks.distinct, task_of_row)
+    folds = None
+    if runs.folds is not None:
+        folds = np.array([runs.folds[name] for name in runs.tasks.distinct])[task_of_row]
+    rows = _without_gaps(runs, tasks, cells, times, options.missing, notes)
+    return Runtimes(
+        tasks=tuple(tasks[i] for i in rows.tolist()),
+        algorithms=tuple(runs.algorithms.distinct),
+        times=times[rows],
+        cutoff=cutoff,
+        censored_at=censored_at[rows],
+        folds=None if folds is None else folds[rows],
+        unit=runs.times.unit,
+        notes=tuple(notes),
+    )
+
+
+def _only(runs: Runs, chosen: tuple[str, ...], notes: Notes) -> Runs:
+    names = runs.algorithms.distinct
+    try:
+        columns = positions(chosen, names)
+    except InputError as error:
+        raise InputError(f"{option('algorithms')}: {error}") from None
+    new_code = np.full(len(names), -1)
+    new_code[columns] = range(len(columns))
+    codes = new_code[runs.algorithms.codes]
+    kept = np.flatnonzero(codes >= 0)
+    if len(names) > len(columns):
+        notes.append(f"Left out {counted(len(names) - len(columns), 'algorithm')} not chosen.")
+    return replace(
+        runs,
+        tasks=replace(runs.tasks, codes=runs.tasks.codes[kept]),
+        algorithms=Names(list(chosen), codes[kept]),
+        times=replace(runs.times, values=runs.times.values[kept], lasted=runs.times.lasted[kept]),
+        place=lambda run: runs.place(int(kept[run])),
+        repetitions=None if runs.repetitions is None else runs.repetitions[kept],
+    )
+
+
+def _cut(runs: Runs, cutoff: float | None, notes: Notes) -> tuple[Floats, Floats]:
+    """The cutoff comes before any averaging, since it applies to each run."""
+    values = runs.times.values.copy()
+    lasted = np.where(runs.times.lasted > 0, runs.times.lasted, runs.cutoff or np.nan)
+    lasted = np.minimum(lasted, runs.cutoff or np.inf)
+    if cutoff is not None:
+        if (late := np.isfinite(values) & (values > cutoff)).any():
+            notes.append(f"Unsolved because above the cutoff: {counted(int(late.sum()), 'run')}.")
+        warn_of_early_stops(lasted[np.isinf(values)], cutoff, notes)
+        values[late], lasted[late] = np.inf, cutoff
+        lasted = np.fmin(lasted, cutoff)
+    if not runs.times.marks_timeouts:
+        _warn_of_a_ceiling(values, cutoff, notes)
+    return values, lasted
+
+
+def warn_of_early_stops(lasted: Floats, cutoff: float, notes: Notes) -> None:
+    if len(early := lasted[lasted < _CLOSE * cutoff]):
+        notes.warn(
+            f"{counted(len(early), 'run')} stopped before the cutoff of {cutoff:g}, the soonest "
+            f"at {early.min():g}. Such a run counts as unsolved, but might have finished."
+        )
+
+
+def _warn_of_a_ceiling(values: Floats, cutoff: float | None, notes: Notes) -> None:
+    """Unmarked timeouts pile up at the largest value, or just under it."""
+    solved = values[np.isfinite(values)]
+    top = solved.max(initial=0)
+    distinct, counts = np.unique(solved, return_counts=True)
+    if len(distinct) < 2:
+        return
+    near = np.count_nonzero(solved >= _CLOSE * top)
+    below = np.count_nonzero(solved >= 0.8 * top) - near
+    if counts[-1] >= 3 * counts[:-1].mean() and counts[-1] >= counts[-10:-1].max():
+        pile = f"{counts[-1]:,} of {len(solved):,} times share the largest value, {top:.10g}"
+    elif max(5, 3 * below, len(solved) / 100) <= near <= 0.9 * len(solved):
+        pile = f"{near:,} of {len(solved):,} times lie within 1% of the largest value, {top:.10g}"
+    else:
+        return
+    lower = "a lower" if cutoff else "the"
+    notes.warn(
+        f"{pile}. They count as solved. If they are timeouts, give {lower} cutoff with "
+        f"{option('cutoff')}: only a time above it is unsolved."
+    )
+
+
+def _cells(runs: Runs, options: Options, notes: Notes) -> tuple[Integers, Integers]:
+    """The task of each row of the matrix, and the cell of each run."""
+    height, width = len(runs.tasks.distinct), len(runs.algorithms.distinct)
+    check_cells(height * width)
+    cells = runs.tasks.paired(runs.algorithms)
+    counts = np.bincount(cells)
+    if counts.max() == 1:
+        return np.arange(height), cells
+    if options.repeats is None:
+        first, second = np.flatnonzero(cells == cells[(counts[cells] > 1).argmax()])[:2].tolist()
+        raise InputError(
+            f"{runs.place(second)} repeats {runs.place(first)}: both time "
+            f"{quote(runs.algorithms[first])} on task {quote(runs.tasks[first])}. For repetitions "
+            f"give {option('repeats', 'mean')}, 'median', or 'tasks' to make each a task; if "
+            f"another column tells the rows apart, add it to {option('task_column')} or "
+            f"{option('algorithm_column')}"
+        )
+    if options.repeats != "tasks":
+        notes.append(
+            f"Took the {options.repeats} of up to {counts.max()} repetitions, with an unsolved "
+            "one as infinite."
+        )
+        return np.arange(height), cells
+    within = np.arange(len(cells)) if runs.repetitions is None else runs.repetitions
+    order = np.lexsort((within, cells))
+    ranks = np.empty_like(cells)
+    ranks[order] = np.arange(len(cells)) - (np.cumsum(counts) - counts)[cells[order]]
+    copies = np.ones(height, dtype=np.int64)
+    np.maximum.at(copies, runs.tasks.codes, ranks + 1)
+    rows = (np.cumsum(copies) - copies)[runs.tasks.codes] + ranks
+    notes.append(f"Each repetition is a task: {height:,} became {copies.sum():,}.")
+    return np.repeat(np.arange(height), copies), rows * width + runs.algorithms.codes
+
+
+def _filled(
+    cells: Integers, values: Floats, lasted: Floats, shape: tuple[int, int], repeats: str | None
+) -> tuple[Floats, Floats]:
+    # An average of repetitions is at least that of what each is known to have lasted.
+    bounds = np.where(np.isinf(values), lasted, values)
+    matrices = np.full((2, shape[0] * shape[1]), np.nan)
+    counts = np.bincount(cells, minlength=matrices.shape[1])
+    used, counts = counts > 0, counts[counts > 0]
+    starts = np.cumsum(counts) - counts
+    gaps = np.zeros(matrices.shape[1], dtype=bool)
+    gaps[cells[np.isnan(values)]] = True
+    for matrix, numbers in zip(matrices, (values, bounds), strict=True):
+        if counts.max() == 1:
+            matrix[cells] = numbers
+            continue
+        ordered = numbers[np.lexsort((numbers, cells))]
+        if repeats == "mean":
+            matrix[used] = np.add.reduceat(ordered, starts) / counts
+        else:
+            matrix[used] = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
+    matrices[:, gaps] = np.nan
+    return matrices[0].reshape(shape), matrices[1].reshape(shape)
+
+
+def _reuse_single_runs(
+    runs: Runs, task_of_row: Integers, times: Floats, censored_at: Floats, notes: Notes
+) -> None:
+    """A deterministic algorithm is run once where randomised ones are repeated."""
+    firsts = np.searchsorted(task_of_row, task_of_row)
+    later = firsts != np.arange(len(firsts))
+    once = np.bincount(runs.algorithms.codes) <= len(runs.tasks.distinct)
+    for j in np.flatnonzero(once & np.isnan(times[later]).all(axis=0)):
+        times[:, j], censored_at[:, j] = times[firsts, j], censored_at[firsts, j]
+        notes.append(f"The one run of {quote(runs.algorithms.distinct[j])} serves each repetition.")
+
+
+def _task_names(names: list[str], task_of_row: Integers) -> list[str]:
+    if len(task_of_row) == len(names):
+        return names
+    copies = np.arange(len(task_of_row)) - np.searchsorted(task_of_row, task_of_row) + 1
+    return [f"{names[i]} #{k}" for i, k in zip(task_of_row.tolist(), copies.tolist(), strict=True)]
+
+
+def _without_gaps(
+    runs: Runs, tasks: list[str], cells: Integers, times: Floats, missing: str | None, notes: Notes
+) -> Integers:
+    """Settles the missing runs in `times`, and returns the rows to keep."""
+    gaps = np.isnan(times)
+    if not gaps.any():
+        return np.arange(len(tasks))
+    cell = int(gaps.argmax())
+    row, column = divmod(cell, times.shape[1])
+    first = f"{quote(runs.algorithms.distinct[column])} on task {quote(tasks[row])}"
+    if (empty := (cells == cell) & np.isnan(runs.times.values)).any():
+        first += f" ({runs.place(int(empty.argmax()))})"
+    summary = f"{gaps.sum():,} of {gaps.size:,} runs missing, the first being {first}"
+    complete = np.flatnonzero(~gaps.any(axis=1))
+    lost = counted(len(tasks) - len(complete), "task")
+    drop = f"{option('missing', 'drop')} leaves out the {lost} affected"
+    if missing == "drop":
+        if not len(complete):
+            raise InputError(f"{summary}, and no task is complete. See {option('algorithms')}")
+        notes.append(f"Left out {lost}, with {summary}.")
+        return complete
+    if missing is None and not runs.missing_is_unsolved:
+        raise InputError(
+            f"{summary}. {option('missing', 'unsolved')} counts them as unsolved, {drop}, and "
+            f"{option('algorithms')} chooses algorithms"
+        )
+    if missing is None:
+        notes.warn(f"{summary}. They count as unsolved; {drop}.")
+    else:
+        notes.append(f"Counted as unsolved: {summary}.")
+    times[gaps] = np.inf
+    return np.arange(len(tasks))

@@ -1,0 +1,90 @@
+"""Runs one by one, as every layout of table yields them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symsynth.data.reading.cells import Place, Times, read_times
+from symsynth.data.reading.options import Notes, Options
+from symsynth.data.reading.statuses import End, Ends
+from symsynth.data.reading.table import Table
+from symsynth.errors import InputError
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Names:
+    """Distinct names in order of appearance, and the position among them of each run's name."""
+
+    distinct: list[str]
+    codes: Integers
+
+    @classmethod
+    def of(cls, names: Sequence[str]) -> "Names":
+        index: dict[str, int] = {}
+        codes = np.array([index.setdefault(name, len(index)) for name in names], dtype=np.int64)
+        return cls([str(name) for name in index], codes)
+
+    @classmethod
+    def numbered(cls, count: int) -> "Names":
+        return cls([str(i + 1) for i in range(count)], np.arange(count))
+
+    def paired(self, other: "Names") -> Integers:
+        return self.codes * len(other.distinct) + other.codes
+
+    def __getitem__(self, run: int) -> str:
+        return self.distinct[self.codes[run]]
+
+
+@dataclass(frozen=True)
+class Runs:
+    tasks: Names
+    algorithms: Names
+    times: Times
+    place: Place
+    cutoff: float | None = None  # the one under which the runs were made
+    repetitions: Integers | None = None  # sorts the repetitions of a run
+    folds: dict[str, int] | None = None
+    missing_is_unsolved: bool = False  # by the convention of the tool that wrote the table
+
+    @classmethod
+    def by_column(cls, tasks: Names, algorithms: list[str], times: Times, place: Place) -> "Runs":
+        """From a column for each algorithm, laid end to end."""
+        columns = np.repeat(np.arange(len(algorithms)), len(tasks.codes))
+        tasks = replace(tasks, codes=np.tile(tasks.codes, len(algorithms)))
+        return cls(tasks, Names(algorithms, columns), times, place)
+
+
+def read_columns(
+    table: Table,
+    columns: Sequence[int],
+    units: Sequence[str | None],
+    ends: Ends | None,
+    options: Options,
+    notes: Notes,
+    advice: str = "",
+) -> tuple[Times, Place]:
+    """The times in these columns, end to end. A status overrules the number beside it."""
+    height = len(table.rows)
+
+    def place(run: int) -> str:
+        return table.place(run % height, columns[run // height])
+
+    cells = [row[j] for j in columns for row in table.rows]
+    if ends is not None:
+        for run in np.flatnonzero(ends == End.FAILED):
+            cells[run] = "failed"
+    times = read_times(cells, units, place, options.decimal, table.semicolons, notes, advice)
+    if ends is None:
+        return times, place
+    timed = np.isfinite(times.values)
+    if (unstated := timed & (ends == End.UNSTATED)).any():
+        raise InputError(f"{place(int(unstated.argmax()))} has a time, but the status is empty")
+    timeouts = ends == End.TIMEOUT
+    times.lasted = np.where(timeouts & timed, times.values, times.lasted)
+    times.values[timeouts] = np.inf
+    times.marks_timeouts |= bool(timeouts.any())
+    return times, place

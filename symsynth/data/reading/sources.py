@@ -1,0 +1,90 @@
+"""Recognises the kind of source and the layout of its table."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from symsynth.data.reading import aslib, delimited, hyperfine
+from symsynth.data.reading.benchexec import benchexec_start, read_benchexec
+from symsynth.data.reading.files import decode, read_bytes
+from symsynth.data.reading.header import table_of
+from symsynth.data.reading.long import is_long, read_long
+from symsynth.data.reading.matrix import assemble
+from symsynth.data.reading.measured import is_measured, read_measured
+from symsynth.data.reading.objects import read_object
+from symsynth.data.reading.options import Notes, Options
+from symsynth.data.reading.runs import Runs
+from symsynth.data.reading.table import Grid, Table
+from symsynth.data.reading.wide import is_transposed, read_transposed, read_wide
+from symsynth.data.reading.workbook import read_sheet
+from symsynth.data.runtimes import Runtimes
+from symsynth.errors import InputError
+
+_JSON = re.compile(r'\s*+(\[\s*+)?\{\s*+"')
+_MARKUP = re.compile(r"\s*+<(\?xml|!doctype|html|table)", re.IGNORECASE)
+
+
+def read_source(source: Any, options: Options) -> Runtimes:
+    notes = Notes()
+    if not isinstance(source, str | os.PathLike):
+        options.refuse("data that is already in memory", "encoding", "sheet")
+        found = read_object(source, options, notes)
+        runs = found if isinstance(found, Runs) else _read_table(found, options, notes)
+        return assemble(runs, options, notes)
+    name = os.fsdecode(source)
+    if not name or re.search(r"[\n\0]", name):
+        raise InputError("expected the name of a file or folder, not its content")
+    try:
+        return _read_path(Path(os.path.expanduser(name)), options, notes)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+
+
+def _read_path(path: Path, options: Options, notes: Notes) -> Runtimes:
+    parts = (aslib.RUNS, aslib.DESCRIPTION)
+    if path.name in parts and all(path.with_name(name).is_file() for name in parts):
+        path = path.parent
+    if not path.is_dir():
+        return assemble(_read_file(path, options, notes), options, notes)
+    options.refuse("an ASlib scenario", "sheet")
+    runs = aslib.read_scenario(path, options, notes)
+    # A scenario's repetitions are declared as such, and their spread is what a schedule exploits.
+    declared = None if runs.repetitions is None else "tasks"
+    return assemble(runs, replace(options, repeats=options.repeats or declared), notes)
+
+
+def _read_file(path: Path, options: Options, notes: Notes) -> Runs:
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        return _read_grid(read_sheet(data, options.sheet, notes), options, notes)
+    options.refuse("a file that is no workbook", "sheet")
+    text = decode(data, options.encoding, notes)
+    if _MARKUP.match(text):
+        raise InputError("the file is HTML or XML: save the table as CSV")
+    if _JSON.match(text):
+        return _read_table(hyperfine.json_table(text), options, notes)
+    if aslib.is_arff(text):
+        return _read_table(aslib.arff_table(text), options, notes)
+    return _read_grid(delimited.split(text), options, notes)
+
+
+def _read_grid(grid: Grid, options: Options, notes: Notes) -> Runs:
+    if is_measured(grid):
+        return read_measured(grid, options, notes)
+    if (start := benchexec_start(grid)) is not None:
+        return read_benchexec(grid, start, options, notes)
+    return _read_table(table_of(grid, notes), options, notes)
+
+
+def _read_table(table: Table, options: Options, notes: Notes) -> Runs:
+    for name, values in options.where.items():
+        table = table.where(name, values, notes)
+    if hyperfine.is_hyperfine(table):
+        return hyperfine.read_hyperfine(table, options, notes)
+    if is_transposed(table, options):
+        return read_transposed(table, options, notes)
+    return (read_long if is_long(table, options) else read_wide)(table, options, notes)

@@ -1,0 +1,120 @@
+"""Columns that say how each run ended."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from symsynth.data.reading import vocabulary as words
+from symsynth.data.reading.cells import Kind, kind_of
+from symsynth.data.reading.options import Notes, option, quote, quoted
+from symsynth.data.reading.table import Table
+from symsynth.errors import InputError
+
+
+class End(IntEnum):
+    """Where columns disagree about a run, the later of these holds."""
+
+    SOLVED = 0
+    UNSTATED = 1
+    FAILED = 2
+    TIMEOUT = 3
+
+
+Ends = NDArray[np.int8]
+
+HEADINGS = words.STATUS | words.ANSWER | words.SUCCESS_FLAG | words.EXIT_CODE
+HEADINGS |= words.TIMEOUT_FLAG | words.FAILURE_FLAG
+
+_MOST_STATUSES = 12  # a column with more distinct values holds answers or messages
+_FLAG = words.TRUE | words.FALSE | {""}
+
+
+def _word(cell: str) -> str:
+    if kind_of(cell) is Kind.MISSING:
+        return ""
+    return words.folded(cell).removesuffix(".0").removesuffix(",0").rstrip(".")
+
+
+def _role(heading: str) -> frozenset[str] | None:
+    roles = (words.EXIT_CODE, words.STATUS, words.FAILURE_FLAG, words.TIMEOUT_FLAG)
+    for role in (*roles, words.SUCCESS_FLAG, words.ANSWER):
+        if words.is_named(heading, role) or words.without(heading, role) is not None:
+            return role
+    return None
+
+
+def is_status(table: Table, column: int) -> bool:
+    """By its heading and its values: `timeout` may hold a limit and `error` a residual."""
+    role = _role(table.header[column])
+    if role in (words.STATUS, words.EXIT_CODE):
+        return any(cell.strip() for cell in table.cells(column))
+    values = {_word(cell) for cell in set(table.cells(column))} - {""}
+    kinds = {kind_of(value) for value in values}
+    if role is None:
+        return Kind.NUMBER not in kinds and Kind.TIMEOUT in kinds and len(values) <= _MOST_STATUSES
+    if role is words.TIMEOUT_FLAG and values == {"1"} and "timeout" in table.header[column].lower():
+        return False  # a limit of one second
+    if role is words.ANSWER and kinds & {Kind.TIMEOUT, Kind.FAILURE}:
+        return True
+    few = len(values) <= _MOST_STATUSES or role is not words.ANSWER
+    return bool(values) and (values <= _FLAG or (Kind.NUMBER not in kinds and few))
+
+
+def read_ends(table: Table, columns: Sequence[int], solved: Sequence[str], notes: Notes) -> Ends:
+    ends = np.zeros(len(table.rows), dtype=np.int8)
+    for column in columns:
+        cells = table.cells(column)
+        values = {cell: _word(cell) for cell in dict.fromkeys(cells)}
+        meanings = _meanings(table, column, set(values.values()), solved, len(columns) == 1)
+        if unclear := [cell for cell, word in values.items() if meanings[word] is None]:
+            raise InputError(
+                f"{table.place(cells.index(unclear[0]), column)}: cannot tell whether "
+                f"{quote(unclear[0])} means solved. The column holds {quoted(values)}: list "
+                f"those that do with {option('solved')}, or see {option('status_column')}"
+            )
+        np.maximum(ends, np.array([meanings[values[c]] for c in cells], dtype=np.int8), out=ends)
+        unsolved = [c for c, word in values.items() if meanings[word] in (End.FAILED, End.TIMEOUT)]
+        if unsolved:
+            notes.append(f"Unsolved where column {table.title(column)} is {quoted(unsolved, 8)}.")
+    return ends
+
+
+def _meanings(
+    table: Table, column: int, values: set[str], solved: Sequence[str], alone: bool
+) -> dict[str, End | None]:
+    role = _role(table.header[column])
+    wanted = {_word(value) for value in solved}
+    if solved and (alone or wanted & values):
+        return {v: End.SOLVED if v in wanted else _unsolved(v, role) for v in values}
+    meanings = {value: _meaning(value) for value in values}
+    unclear = {value for value, meaning in meanings.items() if meaning is None}
+    if role in (words.TIMEOUT_FLAG, words.FAILURE_FLAG):
+        fine = words.FALSE | words.SOLVED | {""}
+        return {v: End.SOLVED if v in fine else _unsolved(v, role) for v in values}
+    if role is words.EXIT_CODE and not unclear & {"10", "20"}:  # SAT solvers answer with these
+        meanings |= {v: End.SOLVED if v == "0" else End.FAILED for v in unclear}
+    elif role is words.ANSWER and (not alone or len(values) > _MOST_STATUSES):
+        meanings |= dict.fromkeys(unclear | {""}, End.SOLVED)
+    elif role is words.SUCCESS_FLAG or (
+        # A status of 0 may be an exit code, and `false` beside TIMEOUT may be an answer.
+        role is not words.ANSWER and values <= _FLAG - {"0", "1"}
+    ):
+        meanings |= dict.fromkeys(words.TRUE, End.SOLVED) | dict.fromkeys(words.FALSE, End.FAILED)
+    return meanings
+
+
+def _meaning(value: str) -> End | None:
+    if not value:
+        return End.UNSTATED
+    if words.key(value) in words.SOLVED:
+        return End.SOLVED
+    return {Kind.TIMEOUT: End.TIMEOUT, Kind.FAILURE: End.FAILED}.get(kind_of(value))
+
+
+def _unsolved(value: str, role: frozenset[str] | None) -> End:
+    if not value:
+        return End.UNSTATED
+    timeout = role is words.TIMEOUT_FLAG or kind_of(value) is Kind.TIMEOUT
+    return End.TIMEOUT if timeout else End.FAILED

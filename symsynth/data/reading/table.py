@@ -1,0 +1,133 @@
+"""Cells as text, whatever their source, with the row numbers that the user sees."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from symsynth.data.reading.cells import Number, number_in
+from symsynth.data.reading.options import Notes, option, quote, quoted
+from symsynth.data.reading.vocabulary import folded, key, split_unit
+from symsynth.data.runtimes import counted
+from symsynth.errors import InputError
+
+_INVISIBLE = "\u200b\u200e\u200f\u2060"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not empty, before anyone knows which is the header."""
+
+    rows: list[list[str]]
+    numbers: Sequence[int]
+    semicolons: bool = False  # where they separate cells, 1.234 may be a thousand and more
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every row is as long as the header."""
+
+    header: list[str]
+    rows: list[list[str]]
+    numbers: Sequence[int]
+    semicolons: bool = False
+    labels: tuple[int, ...] | None = None  # the index of a frame; None where it must be guessed
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def names(self, columns: Sequence[int]) -> list[str]:
+        """The name that these columns give to each row."""
+        parts = [[tidy(row[j]) for row in self.rows] for j in columns]
+        names = parts[0]
+        if len(parts) > 1:
+            # With the slashes inside a part doubled, different keys keep different names.
+            escaped = ([name.replace(" / ", " // ") for name in part] for part in parts)
+            names = [" / ".join(row) if any(row) else "" for row in zip(*escaped, strict=True)]
+        if not all(names):
+            raise InputError(f"{self.place(names.index(''), columns[0])} is empty: it needs a name")
+        return names
+
+    def title(self, column: int) -> str:
+        name = self.header[column]
+        if not name:
+            return str(column + 1)
+        return quote(name) if self.header.count(name) == 1 else f"{column + 1} ({quote(name)})"
+
+    def titles(self, columns: Iterable[int]) -> str:
+        return ", ".join(map(self.title, columns))
+
+    def place(self, row: int, column: int) -> str:
+        return f"row {self.numbers[row]}, column {self.title(column)}"
+
+    def find(self, name: str, keyword: str) -> int:
+        """The column that an option names: exactly, or but for case, punctuation and unit."""
+        for form in (str, key, lambda heading: key(split_unit(heading)[0])):
+            found = [j for j, heading in enumerate(self.header) if form(heading) == form(name)]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(f"{option(keyword)}: {len(found)} columns are named {name!r}")
+        raise InputError(
+            f"{option(keyword)}: no column is named {name!r}; there are {quoted(self.header, 40)}"
+        )
+
+    def keep(self, rows: Sequence[int]) -> "Table":
+        return replace(
+            self, rows=[self.rows[i] for i in rows], numbers=[self.numbers[i] for i in rows]
+        )
+
+    def where(self, name: str, values: Sequence[str], notes: Notes) -> "Table":
+        column = self.find(name, "where")
+        cells = self.cells(column)
+        present = dict.fromkeys(cells)
+        wanted: set[str] = set()
+        for value in values:
+            same = {value} & present.keys() or {c for c in present if _alike(c, value)}
+            if not same:
+                raise InputError(
+                    f"{option('where')}: column {self.title(column)} never holds {value!r}; "
+                    f"it holds {quoted(present)}"
+                )
+            wanted |= same
+        rows = [i for i, cell in enumerate(cells) if cell in wanted]
+        notes.append(
+            f"Left out {counted(len(cells) - len(rows), 'row')} whose {self.title(column)} "
+            f"is not {quoted(values)}."
+        )
+        return self.keep(rows)
+
+
+def _alike(cell: str, value: str) -> bool:
+    try:
+        return float(cell) == float(value)
+    except ValueError:
+        return folded(cell) == folded(value)
+
+
+def tidy(name: str) -> str:
+    if name.isascii():
+        return name.strip()
+    return unicodedata.normalize("NFC", name).replace("\xa0", " ").strip(_INVISIBLE).strip()
+
+
+def is_whole(cell: str) -> bool:
+    return (number := number_in(cell)) is not None and number.is_integer()
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    """True of 0, 1, 2, ... and of 1, 2, 3, ..."""
+    start = 0 if cells[0].strip() == "0" else 1
+    return all(cell.strip() == str(i) for i, cell in enumerate(cells, start))
+
+
+def cell_of(value: Any) -> str:
+    """A value from a workbook or from Python as a cell."""
+    if value is None:
+        return ""
+    if hasattr(value, "total_seconds"):
+        return f"{value.total_seconds():.9f} s"
+    if isinstance(value, str | bool) or not hasattr(value, "__float__"):
+        return str(value)
+    # A fraction prints as 1/3.
+    return Number(float(value) if "/" in str(value) else value)

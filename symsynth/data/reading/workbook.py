@@ -1,0 +1,82 @@
+"""A sheet of an xlsx workbook, as cells."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from symsynth.data.reading.cells import Kind, kind_of
+from symsynth.data.reading.files import check_cells
+from symsynth.data.reading.options import Notes, option, quote, quoted
+from symsynth.data.reading.table import Grid, cell_of
+from symsynth.errors import InputError
+
+MOST_UNPACKED_BYTES = 100 * 10**6
+
+_MOST_ROWS = 2**20  # Excel's own limit
+_SAMPLE_ROWS = 60
+
+
+def read_sheet(data: bytes, name: str | None, notes: Notes) -> Grid:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > MOST_UNPACKED_BYTES:
+            raise InputError(
+                f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} "
+                "MB: save the sheet as CSV"
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not used
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            numbered = list(_rows(_choose(book.worksheets, name, notes)))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever a damaged part provokes
+        raise InputError(
+            f"the file is a damaged workbook, or a zip archive that is not xlsx ({error})"
+        ) from None
+    return Grid([row for _, row in numbered], [number for number, _ in numbered])
+
+
+def _choose(sheets: list[Any], name: str | None, notes: Notes) -> Any:
+    titles = [sheet.title for sheet in sheets]
+    if name is not None:
+        chosen = [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]
+        if not chosen:
+            raise InputError(
+                f"{option('sheet')}: no sheet is named {name!r}; there are {quoted(titles)}"
+            )
+    else:
+        chosen = [sheet for sheet in sheets if _holds_numbers(sheet)] or sheets[:1]
+        if len(chosen) > 1:
+            raise InputError(
+                f"the sheets {quoted(sheet.title for sheet in chosen)} all hold numbers: "
+                f"choose one with {option('sheet')}"
+            )
+    if len(sheets) > 1:
+        others = [title for title in titles if title != chosen[0].title]
+        notes.append(f"Read sheet {quote(chosen[0].title)}, and left out {quoted(others)}.")
+    return chosen[0]
+
+
+def _holds_numbers(sheet: Any) -> bool:
+    rows = islice(_rows(sheet), _SAMPLE_ROWS)
+    return sum(Kind.NUMBER in map(kind_of, row) for _, row in rows) > 1
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # the stated size is often wrong, and rows beyond it would be lost
+    cells = 0
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        check_cells(cells := cells + len(values))
+        if number > _MOST_ROWS:
+            raise InputError(f"the sheet has more than the limit of {_MOST_ROWS:,} rows")
+        if values.count(None) < len(values):
+            row = [cell_of(value) for value in values]
+            if "".join(row).strip():
+                yield number, row
