@@ -155,7 +155,8 @@ class Assumptions:
                 side, factor = self._core(factor.args[0] - 1)
                 outside *= side
             found = signs(factor)
-            if isinstance(factor, gamma) and self.signs(factor.args[0]) == POSITIVE:
+            keeps_sign = isinstance(factor, gamma) or factor.is_Pow
+            if len(found) > 1 and keeps_sign and self.signs(factor.args[0]) == POSITIVE:
                 found = POSITIVE
             elif found == ANY and factor != expr:
                 found = self._implied(factor, 1) & {-s for s in self._implied(-factor, 1)}

@@ -99,7 +99,7 @@ class Cell:
         for i in range(len(fractions)):
             point = dict(witnesses[i % len(witnesses)])
             for j, (v, low, high) in enumerate(self.bounds):
-                fraction = fractions[(i + j) % len(fractions)] * (1 - j / 97)
+                fraction = fractions[(i + j) % len(fractions)] ** (1 + j / 37)
                 point[v] = between(low, high, fraction, point)
             yield point
 

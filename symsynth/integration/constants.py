@@ -6,10 +6,12 @@ from sympy.core.cache import cacheit
 from sympy.core.mul import _keep_coeff
 
 from symsynth.exact import power
-from symsynth.expressions import rebuild, size, special
+from symsynth.expressions import rebuild, size, special, substitute, symbols_of
+from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.rational import factored
 from symsynth.integration.signs import evident_sign
 from symsynth.integration.special import complete_gamma, upper_gamma
+from symsynth.integration.terms import constant_power
 
 _LARGEST = 600
 
@@ -31,6 +33,37 @@ def simplified(constant: Expr) -> Expr:
     if (standard := standard_constants(constant)) != constant:
         forms.append(joined(factored(standard)))
     return _without_minus(shortest(*forms))
+
+
+def with_plain_roots(expr: Expr, assumptions: Assumptions) -> Expr:
+    """Roots of rational functions of the parameters, taken factor by factor so that they cancel."""
+    parameters = assumptions.witnesses[0].keys()
+    roots = {
+        node: _plain_root(node, assumptions)
+        for node in (expr.atoms(sp.Pow) if assumptions.known else ())
+        if not node.exp.is_Integer
+        and node.base.has(Add)
+        and frozenset() < symbols_of(node.base) <= parameters
+    }
+    return substitute(expr, roots) if roots else expr
+
+
+def _plain_root(root: sp.Pow, assumptions: Assumptions) -> Expr:
+    alike: dict[Expr, list[Expr]] = {}
+    rest = S.One
+    for factor in Mul.make_args(factored(root.base)):
+        base, n = factor.as_base_exp()
+        if base.is_Add and n.is_Integer:
+            alike.setdefault(n, []).append(base)
+        else:
+            rest *= factor
+    powers = []
+    for n, bases in alike.items():
+        if len(signs := assumptions.signs(Mul(*bases))) > 1:
+            return root
+        rest *= min(signs) ** abs(n)
+        powers.append(power(sp.expand(min(signs) * Mul(*bases)), n * root.exp))
+    return Mul(constant_power(rest, root.exp), *powers) if evident_sign(rest) == 1 else root
 
 
 @cacheit

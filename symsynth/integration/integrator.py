@@ -13,7 +13,7 @@ from typing import Any
 from sympy import Add, Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
-from symsynth.expressions import depends, separated, substitute
+from symsynth.expressions import depends, separated, substitute, symbols_of
 from symsynth.integration import rules, verification
 from symsynth.integration.assumptions import Undecidable
 from symsynth.integration.cells import Cell, Split
@@ -124,8 +124,9 @@ class Integrator:
         try:
             value = limit(antiderivative, v, end, side, cell)
         except Undecidable:
-            value = self.general.call("limit", antiderivative, v, end, "+" if side > 0 else "-")
-        if value is None or not verification.tends_to(antiderivative, value, v, end, side, cell):
+            found = self.general.call("limit", antiderivative, v, end, "+" if side > 0 else "-")
+            value = _usable(found, (symbols_of(antiderivative) | symbols_of(end)) - {v})
+        if not verification.tends_to(antiderivative, value, v, end, side, cell):
             raise Undecidable(antiderivative)
         return value
 
@@ -144,13 +145,15 @@ class Integrator:
         if (low, high) != (0, oo):
             found = self._once(("sympy", expr, v, cell), lambda: self._indefinite(expr, v, cell))
             return self._between(found, v, low, high, cell)
-        value = _usable(self.general.call("integrate", expr, (v, low, high)))
+        value = _usable(
+            self.general.call("integrate", expr, (v, low, high)), symbols_of(expr) - {v}
+        )
         if not verification.matches_quadrature(value, Integral(expr, (v, low, high)), cell):
             raise rules.NoRule
         return value
 
     def _indefinite(self, expr: Expr, v: Symbol, cell: Cell) -> Expr:
-        found = _usable(self.general.call("integrate", expr, v))
+        found = _usable(self.general.call("integrate", expr, v), symbols_of(expr))
         found = total(Expander(v, cell, lenient=True)(found))
         if not (
             verification.differentiates_back(found, expr, v, cell)
@@ -160,8 +163,13 @@ class Integrator:
         return found
 
 
-def _usable(answer: Expr | None) -> Expr:
-    if answer is None or answer.has(Integral) or not is_smooth(answer):
+def _usable(answer: Expr | None, symbols: frozenset[Symbol]) -> Expr:
+    if (
+        answer is None
+        or answer.has(Integral)
+        or not is_smooth(answer)
+        or symbols_of(answer) - symbols
+    ):
         raise rules.NoRule
     return answer
 

@@ -29,6 +29,7 @@ from symsynth.errors import InputError
 from symsynth.expressions import rebuild
 from symsynth.integration.assumptions import Undecidable
 from symsynth.integration.cells import Cell
+from symsynth.integration.signs import signs
 
 MAX_PIECES = 20_000
 _JUMPS = (Piecewise, Heaviside, Abs, sign, Min, Max)
@@ -49,7 +50,7 @@ def is_smooth(expr: Basic) -> bool:
 def cut(expr: Expr, cell: Cell) -> list[Piece]:
     """Pieces that add up to `expr`. A term whose edges cannot be solved for is left whole."""
     pieces = []
-    for term in Add.make_args(expr):
+    for term in [expr] if _subtracts(expr) else Add.make_args(expr):
         try:
             found = _summands(term, replace(cell, may_clamp=True))
             pieces += [Piece(value, replace(part, may_clamp=False)) for value, part in found]
@@ -91,11 +92,16 @@ def merged(pieces: Iterable[Piece]) -> list[Piece]:
     return [Piece(total, cell) for cell, terms in by_cell.items() if (total := Add(*terms)) != 0]
 
 
+def _subtracts(expr: Expr) -> bool:
+    """In 1 - Heaviside(x - 1) each term alone has an infinite integral, so they stay together."""
+    return bool(expr.is_Add) and any(signs(term) <= {-1, 0} or term.has(sign) for term in expr.args)
+
+
 def _summands(expr: Expr, cell: Cell) -> list[Piece]:
     """Like `branches`, but the terms of a sum keep their own cells, and zeros are dropped."""
     if is_smooth(expr):
         return [Piece(expr, cell)]
-    if expr.is_Add:
+    if expr.is_Add and not _subtracts(expr):
         return merged(piece for term in expr.args for piece in _summands(term, cell))
     if expr.is_Mul:
         pieces = [Piece(S.One, cell)]

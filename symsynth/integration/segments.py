@@ -11,6 +11,7 @@ from symsynth.errors import UndecidedError
 from symsynth.expressions import substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
+from symsynth.integration.constants import with_plain_roots
 from symsynth.integration.kernels import Kernel, Terms, gathered, total
 from symsynth.integration.limits import INFINITIES, OPPOSITE_INFINITIES
 from symsynth.integration.pieces import Piece
@@ -92,7 +93,8 @@ class Line:
 
     def _terms(self, piece: Piece) -> Terms:
         try:
-            return Expander(self.t, piece.cell, fully=True, lenient=True)(piece.expr)
+            expr = with_plain_roots(piece.expr, self.assumptions)
+            return Expander(self.t, piece.cell, fully=True, lenient=True)(expr)
         except Undecidable:
             return {Kernel.of({piece.expr: S.One}): S.One}
 

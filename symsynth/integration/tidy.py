@@ -11,7 +11,14 @@ from sympy.core.function import AppliedUndef
 from symsynth.exact import power
 from symsynth.expressions import depends, separated, size, special, substitute, symbols_of
 from symsynth.integration.cells import Cell
-from symsynth.integration.constants import joined, scaled, shortest, simplified, standard_constants
+from symsynth.integration.constants import (
+    joined,
+    scaled,
+    shortest,
+    simplified,
+    standard_constants,
+    with_plain_roots,
+)
 from symsynth.integration.kernels import ONE, Kernel, Terms, is_natural, spread, total
 from symsynth.integration.rational import factored
 from symsynth.integration.signs import evident_sign
@@ -36,7 +43,7 @@ def tidy(terms: Terms, v: Symbol, cell: Cell) -> Expr:
 
 
 def tidy_constant(constant: Expr, cell: Cell) -> Expr:
-    short = _upright(simplified(constant), cell)
+    short = _upright(simplified(with_plain_roots(constant, cell.assumptions)), cell)
     return short if _same(short, constant, cell) else constant
 
 

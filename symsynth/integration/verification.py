@@ -11,6 +11,9 @@ from symsynth.numerics.balls import precision
 from symsynth.numerics.formula import Formula, NotNumeric, Point
 
 _CLOSE = arb((1, -60))
+_UNDERFLOW = arb((1, -(10**9)))
+# Where to sample a cell. Other scales are tried where the first tells nothing.
+_FRACTIONS = ((0.31, 0.83, 0.57), (1e-6, 1e-3, 0.9999), (1e-12, 1e-9, 1 - 1e-9))
 # How near, in bits, an end is approached. A tail such as v**-0.001 needs the last step.
 _APPROACH = (40, 200, 1500, 12_000, 2**20)
 
@@ -19,11 +22,15 @@ def agree(left: Expr, right: Expr, cell: Cell) -> bool:
     """Whether the two are equal, and real, at sample points of the cell."""
     try:
         first, second = Formula(left), Formula(right)
-        with precision(128):
-            points = list(cell.samples())
     except NotNumeric:
         return False
-    return _supported(_equal_at(first, second, point) for point in points)
+    for fractions in _FRACTIONS:
+        with precision(128):
+            points = list(cell.samples(fractions))
+        verdicts = {_equal_at(first, second, point) for point in points}
+        if verdicts != {None}:
+            return _supported(verdicts)
+    return False
 
 
 def differentiates_back(antiderivative: Expr, integrand: Expr, v: Symbol, cell: Cell) -> bool:
@@ -32,7 +39,7 @@ def differentiates_back(antiderivative: Expr, integrand: Expr, v: Symbol, cell: 
     except NotNumeric:
         return False
     with precision(256):
-        real = any(formula.at(point).is_finite() for point in cell.samples())
+        real = any(formula.at(p).is_finite() for group in _FRACTIONS for p in cell.samples(group))
     return real and agree(derivative(antiderivative, v), integrand, cell)
 
 
@@ -87,7 +94,7 @@ def _nears(
                     return True
                 continue
             gaps.append(abs(reached - target))
-            if gaps[-1] <= (abs(target) + abs(inside)) * 1e-11:
+            if gaps[-1] <= (abs(target) + abs(inside)) * 1e-11 or gaps[-1] < _UNDERFLOW:
                 return True
     return bool(target.is_finite() and gaps[-1] < gaps[-2] / 100) if len(gaps) > 1 else None
 
@@ -102,6 +109,8 @@ def _equal_at(first: Formula, second: Formula, point: Point) -> bool | None:
                 continue
             if not left.overlaps(right):
                 return False
+            if left.contains(0) and not left.is_exact() and abs(left - right) < _UNDERFLOW:
+                return None
             if bits > 128 or (left - right).rad() <= abs(right) * _CLOSE:
                 return True
     return None

@@ -1,6 +1,5 @@
 """Tokens to a syntax tree, by the LALR grammar."""
 
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,17 @@ from symsynth.notation.tokens import Source, Token
 Node = Any  # a Tree or a Token
 
 
-@cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
     return Lark(grammar, parser="lalr", lexer="basic")
 
 
+# Built on import, which keeps its 50 ms out of the first derivation.
+_PARSER = _parser()
+
+
 def syntax_tree(source: Source, tokens: list[Token]) -> Node:
-    parser: Any = _parser().parse_interactive("")
+    parser: Any = _PARSER.parse_interactive("")
     end = Token("$END", "", tokens[-1].end, tokens[-1].end)
     for token in [*tokens, end]:
         try:

@@ -13,6 +13,8 @@ from symsynth.numerics.balls import INFINITY, NAN
 
 Truth = bool | None
 
+_HUGE = arb((1, 100))
+
 
 def _by_ends(function: Callable[..., arb]) -> Callable[..., arb]:
     """A function monotone in its last argument: on a wide ball its ends bound it best."""
@@ -78,6 +80,12 @@ def _step(ball: arb, at_zero: arb) -> arb:
     return at_zero if ball.is_zero() else (ball.sgn() + 1) / 2
 
 
+def _upper_gamma(s: arb, z: arb) -> arb:
+    if z > _HUGE:
+        return _HUGE.gamma_upper(s).union(arb(0))
+    return z.gamma_upper(s) if z >= 0 else NAN
+
+
 def _incomplete_beta(a: arb, b: arb, start: arb, end: arb) -> arb:
     def integral(u: arb) -> arb:
         if u.is_zero() or not u <= 1:
@@ -112,7 +120,7 @@ _MONOTONE = {
     sp.tanh: arb.tanh,
     sp.erfinv: arb.erfinv,
     sp.erfcinv: arb.erfcinv,
-    sp.uppergamma: lambda s, z: z.gamma_upper(s) if z >= 0 else NAN,
+    sp.uppergamma: _upper_gamma,
     sp.lowergamma: lambda s, z: z.gamma_lower(s) if z >= 0 else NAN,
     sp.expint: lambda s, z: z.expint(s) if z >= 0 else NAN,
     sp.besselk: lambda order, z: z.bessel_k(order),

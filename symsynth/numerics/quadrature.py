@@ -141,7 +141,7 @@ class _Panels:
         if self._left < 0 or not all(sample.is_finite() for sample in samples):
             return NAN
         value, *last = (weights * arb_mat([[sample] for sample in samples]) * half).entries()
-        error = sum(abs(coefficient.mid()) for coefficient in last)
+        error: arb = sum(abs(coefficient.mid()) for coefficient in last)
         self._scale = self._scale.max(abs(value.mid()))
         if error <= self.tolerance().max(4 * value.rad()):
             return value + arb(0, error.upper())

@@ -89,20 +89,19 @@ class Cover:
     def lower_bound(self) -> arb:
         return self._leaves[0].bound
 
-    def tighten(self, tolerance: float, most_splits: int) -> bool:
-        """Split until no interval can hold a value `tolerance` below the best. False if cut short."""
+    def tighten(self, tolerance: float, most_splits: int) -> None:
+        """Split until no interval can hold a value `tolerance` below the best."""
         with precision(_BITS):
             while not (
                 self.best.is_finite() and self.lower_bound >= self.best * (1 - arb(tolerance))
             ):
                 if self.splits >= most_splits:
-                    return False
+                    return
                 self.splits += 1
                 leaf = heapq.heappop(self._leaves)
                 middle = self.sample(self.middle(leaf.left.t, leaf.right.t))
                 heapq.heappush(self._leaves, self._leaf(leaf.left, middle))
                 heapq.heappush(self._leaves, self._leaf(middle, leaf.right))
-        return True
 
     def open_runs(self) -> list[list[Sample]]:
         """The stretches where the minimum may lie, each as its samples from left to right."""

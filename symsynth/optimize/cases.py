@@ -10,7 +10,7 @@ from sympy import Expr, Mul, Rel, S, Symbol, oo
 from symsynth.expressions import depends, size, substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
-from symsynth.integration.constants import joined, simplified
+from symsynth.integration.constants import joined, shortest, simplified
 from symsynth.integration.rational import factored
 from symsynth.integration.segments import Segment, holds_at
 from symsynth.integration.signs import NONNEGATIVE, evident_sign
@@ -68,7 +68,9 @@ def cases(
         pending += [(*given, *assumed[:i], -expr) for i, expr in enumerate(assumed)]
         height = partial(_height, t=t, value=value, ends=ends, assumptions=branch)
         for place, where in _compared(places, height, branch):
-            timeout = place and tidy_constant(place, Cell((), where))
+            timeout = place and shortest(
+                place.expand(deep=False), tidy_constant(place, Cell((), where))
+            )
             found.append(Case(timeout, tuple(where.conditions(since=assumptions))))
     return _merged(found)
 

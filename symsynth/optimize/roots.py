@@ -1,6 +1,7 @@
 """A root inside a sign change, by mpmath, and proof that it is right to the last bit."""
 
 from collections.abc import Callable
+from functools import partial
 
 import mpmath
 from flint import arb
@@ -19,7 +20,7 @@ def rising_root(f: Callable[[arb], arb], low: arb, high: arb, bits: int, most_bi
     def brackets(guess: arb) -> bool:
         step = guess * arb((1, -bits - 2))
         ends = (guess - step).mid(), (guess + step).mid()
-        signs = [sign_of(refine(lambda t=t: f(t), has_sign, working, most_bits)) for t in ends]
+        signs = [sign_of(refine(partial(f, t), has_sign, working, most_bits)) for t in ends]
         return bool(low <= guess <= high) and signs == [-1, 1]
 
     with precision(working):

@@ -1,0 +1,21 @@
+import os
+
+import pytest
+
+from symsynth.cli import main
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs `symsynth ...` and returns its exit status, standard output and standard error."""
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run

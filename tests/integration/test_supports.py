@@ -1,0 +1,32 @@
+"""Regions cut into cells: their areas are known from geometry."""
+
+import pytest
+import sympy as sp
+
+import symsynth as ss
+from symsynth.numerics.formula import value_of
+
+OMEGA = float(sp.LambertW(1))
+
+
+@pytest.mark.parametrize(
+    ("region", "area"),
+    [
+        ("(x^2 + y^2 < 1)", sp.pi / 4),
+        ("((x-2)^2 + (y-3)^2 < 1)", sp.pi),
+        ("(|x-2| + |y-2| < 1)", 2),
+        ("(Max(x, 2y) < 3)", 4.5),
+        ("(Min(x, y) < 1)(x < 2)(y < 2)", 3),
+        ("(y < exp(-x))", 1),
+        ("(x y < 1)(x < 2)(y < 2)", 1 + 2 * sp.log(2)),
+        ("(y < sqrt(x))(y > x^2)", sp.Rational(1, 3)),
+        ("(y < sqrt(x))(x + y < 2)", sp.Rational(7, 6)),
+        ("((x < 1) | (x > 3))(x < 5)*(~(y > 1))", 3),
+        ("Heaviside(2-x) Heaviside(x-1) Heaviside(3-x) (1 + sign(1-y))/2", 1),
+        ("(x < y < exp(-x))", 1 - OMEGA - OMEGA**2 / 2),
+    ],
+)
+def test_the_area_of_a_region(region, area):
+    d = ss.derive(region, normalize=True, time_limit=0)
+    mass = value_of(1 / d._model.scale)
+    assert float(mass) == pytest.approx(float(area), rel=1e-13)
