@@ -4,41 +4,47 @@ python -m tests.benchmarks.boxes
 """
 
 import argparse
+import gc
 import random
 from fractions import Fraction
 from itertools import pairwise
 from math import isqrt
+from time import process_time
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from symsynth.data.fitting import fit
 from symsynth.data.fitting.boxes import read_boxes
-from symsynth.data.fitting.theorem import Sweep, minimum
-from tests.benchmarks.cold import timed
+from symsynth.data.fitting.theorem import Sweep
+from symsynth.numerics.balls import precision
 from tests.benchmarks.tables import duration, print_table
 
 SIZES = (10_000, 100_000)
 _SAMPLED = 20
+_TYPES = {arb: "balls", fmpq: "fractions"}
 
 
+# In both layouts the first algorithm is quick in odd rows and the second in even ones, so that
+# the minimum lies inside, where its exact value costs the most.
 def bricks(count, draw):
     """√N rows, each cut at its own whole numbers."""
     length = isqrt(count)
     for row in range(-(-count // length)):
-        cuts = sorted(draw.sample(range(1000 * length), min(length, count - row * length) + 1))
-        yield from ((a, b, row, row + 1) for a, b in pairwise(cuts))
+        span, c = (10**6, 10**7 + row) if row % 2 else (10**8, row)
+        cuts = sorted(draw.sample(range(span), min(length, count - row * length) + 1))
+        yield from ((a, b, c, c + 1) for a, b in pairwise(cuts))
 
 
 def planks(count, draw):
-    """Long boxes with unlike widths, the worst case for exact sums and for finding overlaps."""
+    """A row each and unlike widths: half of the boxes add a denominator to the minimum."""
     for row in range(count):
-        a, b = sorted(draw.sample(range(100 * count), 2))
-        yield a, b, row, row + 1
+        span, c = (10**6, 10**7 + row) if row % 2 else (10**8, row)
+        yield draw.randrange(10**5), draw.randrange(10**5, span), c, c + 1
 
 
 def directly(boxes, heights, tau):
     """ET(τ) by equation (26). Equation (35) asks for it at every a and b."""
-    square = linear = constant = fmpq(0)
+    square = linear = constant = 0 * tau
     for (a, b, c, d), k in zip(boxes, heights, strict=True):
         if tau <= a:
             linear += k * (b - a) * (d - c)
@@ -52,34 +58,39 @@ def directly(boxes, heights, tau):
     return (square * tau + linear) * tau + constant
 
 
-def _fastest(repeats, function, *arguments):
-    return min(timed(function, *arguments)[1] for _ in range(repeats))
+def _timed(function, *arguments):
+    """Processor time, which other work on the machine disturbs less."""
+    gc.collect()
+    start = process_time()
+    return function(*arguments), process_time() - start
 
 
-def _against_the_paper(name, given, repeats):
-    """Both sides work in FLINT's fractions, and must agree on every sampled edge."""
+def _against_the_paper(name, given, number):
+    """Both sides find ET at every edge in the same type, and must agree at the sampled ones."""
     boxes, masses = read_boxes(given), [fmpq(1, len(given))] * len(given)
-    heights = [p / ((b - a) * (d - c)) for p, (a, b, c, d) in zip(masses, boxes, strict=True)]
+    heights = [number(masses[0] / ((b - a) * (d - c))) for a, b, c, d in boxes]
+    corners = [tuple(map(number, box)) for box in boxes]
 
-    def exact_sweep():
+    def sweep_all():
         sweep = Sweep(boxes, masses)
-        return sweep.edges, list(sweep.values(range(len(sweep.edges))))
+        return sweep.edges, list(sweep.values(range(len(sweep.edges)), number))
 
-    (edges, values), swept = timed(exact_sweep)
+    (edges, values), swept = _timed(sweep_all)
     places = [len(edges) * (2 * i + 1) // (2 * _SAMPLED) for i in range(_SAMPLED)]
-    found, sampled = timed(lambda: [directly(boxes, heights, edges[i]) for i in places])
-    assert found == [values[i] for i in places]
-    direct, filtered = sampled * len(edges) / _SAMPLED, _fastest(repeats, minimum, boxes, masses)
-    return name, f"{direct:,.0f} s", duration(swept), f"{direct / swept:,.0f}", duration(filtered)
+    found, sampled = _timed(lambda: [directly(corners, heights, number(edges[i])) for i in places])
+    assert not any(value != values[i] for value, i in zip(found, places, strict=True))
+    direct = sampled * len(edges) / _SAMPLED
+    return name, _TYPES[number], f"{direct:,.0f} s", duration(swept), f"{direct / swept:,.0f}"
 
 
 def _growth(name, layouts, repeats):
     fits, minima = [], []
     for given in layouts:
         points = [(Fraction(a + b, 2), Fraction(c + d, 2)) for a, b, c, d in given]
-        runs = [timed(fit, points, given) for _ in range(repeats)]
+        runs = [_timed(fit, points, given) for _ in range(repeats)]
         fits.append(min(seconds for _, seconds in runs))
-        minima.append(min(timed(fitted.minimize)[1] for fitted, _ in runs))
+        minima.append(min(_timed(fitted.minimize)[1] for fitted, _ in runs))
+        assert runs[0][0].minimize().gain > 0
     for call, (small, large) in (("`fit`", fits), ("`minimize`", minima)):
         yield name, call, duration(small), duration(large), f"{large / small:.1f}"
 
@@ -93,10 +104,11 @@ def main():
         for layout in (bricks, planks)
     }
     print(f"{SIZES[0]:,} boxes. Equation (35) is extrapolated from {_SAMPLED} of its points.\n")
-    print_table(
-        ("Layout", "Equation (35)", "Sweep in fractions", "Ratio", "`minimize`"),
-        [_against_the_paper(name, small, repeats) for name, (small, _) in layouts.items()],
-    )
+    with precision(192):
+        print_table(
+            ("Layout", "Both sides in", "Equation (35)", "Sweep", "Ratio"),
+            [_against_the_paper(name, layouts[name][0], t) for name in layouts for t in _TYPES],
+        )
     print_table(
         ("Layout", "Call", *(f"{size:,} boxes" for size in SIZES), "Ratio"),
         [row for name in layouts for row in _growth(name, layouts[name], repeats)],

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
+from warnings import catch_warnings
 
 import mpmath
 import numpy as np
@@ -45,11 +46,11 @@ def estimate(name: str, runs: Runs) -> Estimate:
     family = FAMILIES[name]
     if family.law.numargs and np.ptp(runs.positive) == 0:
         raise NoMaximum("two parameters need two different positive times")
-    with np.errstate(all="ignore"):
+    with catch_warnings(action="ignore", category=RuntimeWarning), np.errstate(all="ignore"):
         *shape, scale = _maximum(family.law, runs)
         if shape and shape[0] > LARGEST_SHAPE:
-            limit = "is the exponential" if name == "lomax" else "suits nearly constant times"
-            raise NoMaximum(f"its best shape is above {LARGEST_SHAPE:,}, which {limit}")
+            limit = "exponential" if name == "lomax" else "lognormal"
+            raise NoMaximum(f"its best shape is above {LARGEST_SHAPE:,}; use the {limit} family")
         most = _log_likelihood(family.law(*shape, scale=scale), runs)
         for digits in _DIGITS:
             parameters = family.parameters(_rounding(digits), *shape, scale)

@@ -48,7 +48,7 @@ class ParametricFit(Fit):
     def __init__(self, sample: Sample, marginals: list[_Marginal]) -> None:
         self._marginals = marginals
         warnings = [dependence([m.runs for m in marginals]), *map(_misfit, marginals)]
-        notes = [*_unknown_durations(sample), *(n for m in marginals for n in _notes(m))]
+        notes = [note for marginal in marginals for note in _notes(marginal)]
         super().__init__(sample, notes, [warning for warning in warnings if warning])
 
     @property
@@ -115,13 +115,11 @@ def _runs(sample: Sample, column: int) -> Runs:
     name, times = sample.algorithms[column], sample.times[:, column]
     solved = np.isfinite(times)
     lasted = np.where(solved, times, sample.runtimes.censored_at[:, column])
-    if (unknown := np.isnan(lasted)).any():
-        if sample.runtimes.cutoff is None:
-            raise InputError(
-                f"{name} has {counted(int(unknown.sum()), 'unsolved run')} of unknown length. Give "
-                f"the cutoff (read_runtimes(..., cutoff=), --cutoff); or {CHOICES}"
-            )
-        lasted[unknown] = sample.runtimes.cutoff
+    if unknown := int(np.isnan(lasted).sum()):
+        raise InputError(
+            f"{name} has {counted(unknown, 'unsolved run')} of unknown length. Give the cutoff "
+            f"(read_runtimes(..., cutoff=), --cutoff); or {CHOICES}"
+        )
     runs = Runs(name, lasted, solved)
     if not runs.positive.size:
         cause = "only times of 0: measure with a finer clock" if solved.any() else "no solved run"
@@ -148,14 +146,6 @@ def _marginal(runs: Runs, family: str) -> _Marginal:
     return _Marginal(runs, tuple(sorted(found, key=lambda e: e.aic)), failures)
 
 
-def _unknown_durations(sample: Sample) -> Iterator[str]:
-    if count := int((np.isinf(sample.times) & np.isnan(sample.runtimes.censored_at)).sum()):
-        yield (
-            f"Took {counted(count, 'failed run')} as still going at the cutoff. If a run would "
-            "never finish, its algorithm's true mean is infinite."
-        )
-
-
 def _notes(marginal: _Marginal) -> Iterator[str]:
     runs, (best, *others) = marginal.runs, marginal.ranking
     name = runs.algorithm
@@ -166,13 +156,20 @@ def _notes(marginal: _Marginal) -> Iterator[str]:
         )
     if censored := int((~runs.solved).sum()):
         yield (
-            f"{name} has {counted(censored, 'unsolved run')}, taken as right-censored. Beyond "
-            f"{runs.lasted.max():.10g} its law is an extrapolation, and its mean rests on that."
+            f"{name} has {counted(censored, 'unsolved run')}, taken as right-censored: slow, but "
+            f"bound to finish. Beyond {runs.lasted.max():.10g} its law is an extrapolation, and "
+            "its mean rests on that."
         )
     if math.isinf(best.mean):
         yield (
             f"The {_title(best)} law of {name} has an infinite mean, so ET is finite only if "
-            f"{name} has a timeout and is not the last to run."
+            f"{name} has a timeout and is not the last to run. `schedule` with a cutoff needs no "
+            "finite mean."
+        )
+    elif not censored and best.mean > _FAR_MEANS * runs.lasted.mean():
+        yield (
+            f"The fitted mean of {name}, {best.mean:.4g}, rests on a tail beyond the data, whose "
+            f"mean is {runs.lasted.mean():.4g}."
         )
     for rival in others:
         low, high = sorted((best.mean, rival.mean))
@@ -192,8 +189,6 @@ def _misfit(marginal: _Marginal) -> str | None:
         time, measured, fitted = gap
         return f"{start} has {fitted:.0%} of runs last beyond {time:.4g}, and {measured:.0%} did."
     # The tail decides ET, and a few long runs make no gap in probability.
-    least = runs.lasted.mean()
-    if best.mean < least / _FAR_MEANS or (runs.solved.all() and best.mean > least * _FAR_MEANS):
-        measured_mean = f"{'' if runs.solved.all() else 'over '}{least:.4g}"
-        return f"{start} has a mean of {best.mean:.4g}, and the measured mean is {measured_mean}."
+    if _FAR_MEANS * best.mean < (least := runs.lasted.mean()):
+        return f"{start} has a mean of {best.mean:.4g}, and the runs lasted {least:.4g} on average."
     return None

@@ -13,6 +13,7 @@ from symsynth.data.fitting.numbers import Integers, cells, ranked, to_float
 from symsynth.data.fitting.sample import Sample, mean_times
 from symsynth.data.runtimes import Floats
 from symsynth.errors import InputError
+from symsynth.progress import with_progress
 
 MOST_BOXES = 64
 _DIGITS = range(2, 7)
@@ -54,14 +55,13 @@ def choose_boxes(sample: Sample) -> list[Box]:
         raise InputError(f"choosing boxes needs times from {1 / _EXTREME:g} to {_EXTREME:g}, or 0")
     axes = [_axis(sample, column) for column in range(2)]
     error, count = _Error(*axes), len(sample.times)
-    parts, errors = [np.arange(count)], [math.inf]
-    while len(parts) < min(MOST_BOXES, 2 * math.isqrt(count)) and max(errors) >= 0:
+    parts, errors = [np.arange(count)], [error(np.arange(count))]
+    for _ in with_progress(range(1, min(MOST_BOXES, 2 * math.isqrt(count))), "choosing boxes"):
+        if not any(errors):
+            break
         worst = int(np.argmax(errors))
         splits = (([*map(error, halves)], halves) for halves in _splits(axes, parts[worst]))
-        if best := min(splits, key=lambda split: sum(split[0]), default=None):
-            errors[worst : worst + 1], parts[worst : worst + 1] = best
-        else:
-            errors[worst] = -1
+        errors[worst : worst + 1], parts[worst : worst + 1] = min(splits, key=lambda s: sum(s[0]))
     return sorted(Box(*(a.edges[i] for a in axes for i in a.span(points))) for points in parts)
 
 
@@ -75,7 +75,7 @@ def _splits(axes: list[_Axis], points: Integers) -> Iterator[list[Integers]]:
 
 
 class _Error:
-    """How far ET moves when some of the points are spread evenly over one box."""
+    """How far ET moves when some of the points are spread evenly over one box; 0 for one cell."""
 
     def __init__(self, x: _Axis, y: _Axis) -> None:
         self._x, self._y = x, y
@@ -98,7 +98,7 @@ class _Error:
         moved = np.sqrt(np.mean(((even - measured) * self._weights) ** 2))
         # A little for sheer extent, so that the short times are not all left in one box.
         extent = np.ptp(x.ranks[points]) + np.ptp(y.ranks[points])
-        return float(len(points) * (moved + _EXTENT_WEIGHT * extent))
+        return float(len(points) * (moved + _EXTENT_WEIGHT * extent)) if extent else 0.0
 
 
 def _axis(sample: Sample, column: int) -> _Axis:

@@ -12,6 +12,7 @@ over the edges e below τ, with s = −h at a and s = h at b: a quadratic with r
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import add, mul
 from typing import Any
 
 import numpy as np
@@ -54,31 +55,36 @@ class Sweep:
     """ET at `edges`, which are 0 and every a and b in rising order."""
 
     def __init__(self, boxes: Sequence[Box], masses: Sequence[fmpq]) -> None:
-        self._boxes, self._masses = boxes, masses
         self.edges, ranks = ranked([*(edge for box in boxes for edge in box[:2]), fmpq(0)])
+        self._twice_m = [c + d for _, _, c, d in boxes]
+        self._h = [mass / (b - a) for (a, b, _, _), mass in zip(boxes, masses, strict=True)]
+        self._twice_mean = _total(list(map(mul, masses, self._twice_m)))
         # Event 2n is the start of box n, and event 2n + 1 its end.
-        self._events = np.argsort(ranks[:-1], kind="stable").tolist()
-        self._before = np.searchsorted(np.sort(ranks[:-1]), np.arange(len(self.edges))).tolist()
+        events = np.argsort(ranks[:-1], kind="stable")
+        self._events, self._places = events.tolist(), ranks[events].tolist()
+        self._before = np.searchsorted(ranks[events], np.arange(len(self.edges))).tolist()
 
-    def values(self, places: Iterable[int], number: Callable[[fmpq], Any] = fmpq) -> Iterator[Any]:
+    def values(self, places: Iterable[int], number: Callable[[Any], Any] = fmpq) -> Iterator[Any]:
         """ET at the edges with these rising indices, in fractions or in balls."""
-        pairs = zip(self._boxes, self._masses, strict=True)
         # The coefficients of 2·ET.
-        constant = _total([number(mass * (box.c + box.d)) for box, mass in pairs])
-        linear, square, done = number(fmpq(2)), number(fmpq(0)), 0
+        square, linear, constant, done = number(0), number(2), number(self._twice_mean), 0
         for place in places:
-            passed, done = self._events[done : self._before[place]], self._before[place]
-            if changes := [self._change(event, number) for event in passed]:
-                more = [_total(terms) for terms in zip(*changes, strict=True)]
+            if done < self._before[place]:
+                more, done = self._change(done, self._before[place], number), self._before[place]
                 square, linear, constant = square + more[0], linear + more[1], constant + more[2]
             tau = number(self.edges[place])
             yield ((square * tau + linear) * tau + constant) / 2
 
-    def _change(self, event: int, number: Callable[[fmpq], Any]) -> tuple[Any, Any, Any]:
-        a, b, c, d = self._boxes[event // 2]
-        height = number(self._masses[event // 2]) / number(b - a)
-        edge, s = (number(b), height) if event % 2 else (number(a), -height)
-        root = edge - number(c + d)
+    def _change(self, start: int, stop: int, number: Callable[[Any], Any]) -> tuple[Any, ...]:
+        """What these events add to the coefficients, summed in pairs as in `_total`."""
+        if stop - start > 1:
+            middle = (start + stop) // 2
+            halves = self._change(start, middle, number), self._change(middle, stop, number)
+            return tuple(map(add, *halves))
+        box, ends = divmod(self._events[start], 2)
+        s = number(self._h[box]) if ends else -number(self._h[box])
+        edge = number(self.edges[self._places[start]])
+        root = edge - number(self._twice_m[box])
         return s, -s * (edge + root), s * edge * root
 
 
@@ -90,11 +96,12 @@ def minimum(boxes: Sequence[Box], masses: Sequence[fmpq]) -> StepOptimum:
     with precision(_BITS):
         balls = list(sweep.values(range(last + 1), arb))
         bound = min(ball.upper() for ball in balls)
-        places = [i for i, ball in enumerate(balls) if i in (0, last) or not ball > bound]
-    values = dict(zip(places, sweep.values(places), strict=True))
+        inner = [i for i in range(1, last) if not balls[i] > bound]
+    values = dict(zip([0, *inner], sweep.values([0, *inner]), strict=True))
+    values[last] = _total([p * (box.a + box.b) for box, p in zip(boxes, masses, strict=True)]) / 2
     least = min(values.values())
     # Of equals, one algorithm alone is the simplest. The last edge stands for ∞.
-    tied = [i for i in (0, last, *places[1:-1]) if values[i] == least]
+    tied = [i for i in (0, last, *inner) if values[i] == least]
     best, *ties = [(oo if i == last else to_sympy(sweep.edges[i]),) for i in tied]
     gain = 1 - least / min(values[0], values[last])
     return StepOptimum(best, to_sympy(least), tuple(ties), to_sympy(gain))

@@ -1,0 +1,100 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from symsynth.data.fitting import fit
+from symsynth.data.runtimes import Runtimes
+from symsynth.render.document import article
+
+NAMES = ("_a$\\frac$", "b{}%&")
+# Half of the tasks take the first 1 and the second 11; the rest 101 and 5.
+BOXES = ("--box", "0,2,10,12", "--box", "100,102,9/2,5.5")
+
+
+@pytest.fixture
+def file(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text(f"task,{','.join(NAMES)}\np,1,11\nq,101,5\nr,0.5,10\ns,100,4.5\n")
+    return path
+
+
+def test_text_says_what_was_read_fitted_and_derived(command, file):
+    status, out, _ = command("fit", file, *BOXES)
+    assert status == 0
+    for words in ("4 tasks", "[100, 102) × [4.5, 5.5)", "ET(tau) =", "τ* = 2\n", "ET(τ*) = 4\n"):
+        assert words in out
+    assert "this plan has mean 3.75" in out
+
+
+@pytest.mark.parametrize("model", [(), BOXES, ("--family", "weibull,gamma"), ("--family", "auto")])
+def test_derive_accepts_the_density_as_text_and_from_json(command, file, model):
+    content = json.loads(command("fit", file, *model, "--json")[1])
+    assert content["algorithms"] == list(NAMES)
+    first, *rest = command("fit", file, *model)[1].partition("f(x, y) =")[2].splitlines()
+    printed = "\n".join([first, *rest[: [line[:1] == " " for line in rest].index(False)]])
+    for density in (content["density"], f"f(x, y) = {printed}"):
+        assert json.loads(command("derive", density, "--json")[1])["optimum"] == content["optimum"]
+
+
+def test_json_holds_exact_estimates(command, file):
+    content = json.loads(command("fit", file, *BOXES, "--json")[1])
+    assert content["boxes"] == [["0", "2", "10", "12"], ["100", "102", "4.5", "5.5"]]
+    assert (content["counts"], content["heights"]) == ([2, 2], ["0.125", "0.25"])
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles_whatever_the_names(command, file, tmp_path):
+    parts = [command("fit", file, *model, "--latex")[1] for model in (BOXES, ("--family", "auto"))]
+    assert all(r"\mathit{ET}" in part for part in parts)
+    (tmp_path / "fit.tex").write_text(article("Fit", "\n".join(parts)))
+    arguments = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "fit.tex"]
+    subprocess.run(arguments, cwd=tmp_path, check=True, capture_output=True, timeout=60)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("--box", "0,1,2"), "four numbers"),
+        (("--box", "0,1,a,3"), "four numbers"),
+        (("--box", "0,1,2,3"), "4 points outside"),
+        (("--family", ""), "no family"),
+        (("--cutoff", "50"), "--unsolved"),
+        (("--plot", "fit.txt"), "format"),
+    ],
+)
+def test_bad_arguments(command, file, arguments, cause):
+    status, out, error = command("fit", file, *arguments)
+    assert (status, out) == (2, "") and cause in error
+
+
+def test_more_than_two_algorithms_must_be_named(command, file):
+    file.write_text("task,A,B,C\np,1,2,3\n")
+    assert "--algorithms" in command("fit", file, "--family", "auto")[2]
+    assert "x is the time of C" in command("fit", file, "--algorithms", "C,A")[1]
+
+
+def test_the_plot_is_written(command, file, tmp_path):
+    assert command("fit", file, "--plot", tmp_path / "fit.svg")[0] == 0
+    assert (tmp_path / "fit.svg").stat().st_size
+
+
+@pytest.mark.parametrize("family", [None, "lognormal"])
+def test_plots_show_names_as_text(family):
+    times = np.random.default_rng(1).lognormal(0, 2, (50, 2)).round(1)
+    found = fit(Runtimes([*map(str, range(50))], NAMES, times), family=family)
+    ax = Figure().add_subplot()
+    assert found.plot(ax) is ax
+    ax.figure.draw_without_rendering()
+    labels = ax.get_legend().get_texts() if family else [ax.xaxis.label, ax.yaxis.label]
+    assert all(any(name in label.get_text() for label in labels) for name in NAMES)
+    assert found._repr_latex_().count("$") == 4 + found._repr_latex_().count(r"\$")
+
+
+def test_the_command_line_starts_without_scipy():
+    code = "import sys, symsynth.cli.fit; sys.exit(bool({'numpy', 'scipy'} & set(sys.modules)))"
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=60)
