@@ -56,7 +56,20 @@ def content_of(schedule: Schedule) -> dict[str, Any]:
     }
 
 
+def check_path(path: str | os.PathLike[str]) -> None:
+    """Raise InputError now, before any long work, if `write` could not write there."""
+    folder = Path(path).parent
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {path}: there is no folder {folder}")
+    # Renaming would replace a device or a pipe, not write to it.
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"cannot write {path}: it is not a regular file")
+    if not os.access(folder, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: it is read-only")
+
+
 def write(content: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    check_path(path)
     text = json.dumps(content, indent=2, allow_nan=False) + "\n"
     temporary = Path(path).parent / f".{uuid4().hex}.tmp"
     try:

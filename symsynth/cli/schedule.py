@@ -1,0 +1,69 @@
+"""`symsynth schedule`."""
+
+import argparse
+import os
+
+from symsynth.cli import common, tables
+from symsynth.errors import InputError
+from symsynth.render import plots
+
+
+def add_to(commands: common.Commands) -> None:
+    parser = commands.add_parser(
+        "schedule",
+        help="the algorithms, order and timeouts for measured run times",
+        description="Choose the algorithms, their order and their timeouts for the least mean "
+        "time. The default is the schedule recommended for unseen tasks.",
+        epilog="Example: symsynth schedule runs.csv --cutoff 600 --save schedule.json",
+    )
+    parser.set_defaults(run=run)
+    tables.add_table_options(parser)
+    add = parser.add_argument_group("the schedule").add_argument
+    add(
+        "--penalty",
+        type=float,
+        default=10,
+        metavar="FACTOR",
+        help="an unsolved task costs this many cutoffs (default: %(default)s)",
+    )
+    add("--exact", action="store_true", help="the optimum of the table as it stands")
+    add("--max-stages", type=int, metavar="COUNT", help="default: one for each algorithm")
+    add("--cross-validate", action="store_true", help="also the mean on held-out tasks")
+    add("--seed", type=int, default=0, help="of the folds and the bootstrap (default: %(default)s)")
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true")
+    add("--plot", metavar="FILE", help="tasks solved over time (.png, .pdf, .svg)")
+    add("--save", metavar="FILE", help="JSON for `symsynth run --schedule`")
+
+
+def run(options: argparse.Namespace) -> int:
+    from symsynth.data.scheduling import saving, schedule
+
+    if options.plot:
+        plots.check_path(options.plot)
+    if options.save:
+        saving.check_path(options.save)
+        if _same_file(options.save, options.file):
+            raise InputError(f"--save would overwrite the run times in {options.file}")
+    runtimes = tables.runtimes_of(options)
+    chosen = schedule(
+        runtimes,
+        options.exact,
+        penalty=options.penalty,
+        max_stages=options.max_stages,
+        cross_validate=options.cross_validate,
+        seed=options.seed,
+    )
+    if options.save:
+        chosen.save(options.save)
+    if options.plot:
+        plots.save(chosen.plot, options.plot)
+    if options.json:
+        common.print_json(saving.content_of(chosen) | {"notes": runtimes.notes})
+    else:
+        print(f"{runtimes}\n\n{chosen}")
+    return common.DONE
+
+
+def _same_file(first: str, second: str) -> bool:
+    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)
