@@ -8,8 +8,9 @@ from typing import Any
 
 import mpmath
 
+from symsynth.derivation.entry import derive
 from symsynth.derivation.problem import TIME_LIMIT
-from symsynth.derivation.result import Derivation, derive
+from symsynth.derivation.result import Derivation
 from symsynth.errors import InputError
 
 DONE, FAILED, BAD_INPUT, UNDECIDED = 0, 1, 2, 3
@@ -38,9 +39,24 @@ class Parser(argparse.ArgumentParser):
 
 
 def add_law_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "law", metavar="LAW", help="the joint density, as plain text or LaTeX; - is standard input"
+    )
     group = parser.add_argument_group("the law")
+    group.add_argument("--survival", action="store_true", help="LAW is P(x_1 > x, x_2 > y, ...)")
+    group.add_argument(
+        "--then",
+        metavar="MARGINAL",
+        action="append",
+        default=[],
+        help="a further, independent algorithm; LAW is then the first one's density",
+    )
+    group.add_argument("--restart", action="store_true", help="LAW is of one algorithm, restarted")
+    group.add_argument("--overhead", metavar="TIME", default=0, help="of each switch or restart")
     group.add_argument("--normalize", "--normalise", action="store_true", help="divide by the mass")
-    group.add_argument("--variables", metavar="U,V", help="the run times in order (default: x,y)")
+    group.add_argument(
+        "--variables", metavar="U,V", help="the run times in order (default: x,y[,z])"
+    )
     group.add_argument(
         "--real", metavar="NAME", action="append", default=[], help="a parameter of any sign"
     )
@@ -57,8 +73,13 @@ def add_law_options(parser: argparse.ArgumentParser) -> None:
 
 
 def derivation_of(options: argparse.Namespace) -> Derivation:
+    law: Any = read_text(options.law)
+    law = [law, *options.then] if options.then else law
     return derive(
-        read_text(options.density),
+        None if options.survival else law,
+        survival=law if options.survival else None,
+        overhead=options.overhead,
+        restart=options.restart,
         variables=options.variables,
         normalize=options.normalize,
         real=",".join(options.real),

@@ -2,21 +2,25 @@
 
 import argparse
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from sympy import Expr, Rational
 
 from symsynth.cli import common
-from symsynth.derivation.optimum import Optimum, rounded_down, text
+from symsynth.derivation.advice import text
+from symsynth.derivation.optimum import Optimum, rounded_down
+from symsynth.derivation.orders import Ranking
 from symsynth.derivation.result import DIGITS, Derivation
 from symsynth.derivation.sweep import Sweep
 from symsynth.errors import InputError
 from symsynth.laws.reading import number
 from symsynth.numerics.balls import bits_for
 from symsynth.render import plots
-from symsynth.render.text import equation, plain
+from symsynth.render.text import columns, equation, plain
 
 _SWEEP_POINTS, _MOST_SWEEP_POINTS = 21, 10_000
+_SPREAD_DIGITS = 8
 
 
 def add_to(commands: common.Commands) -> None:
@@ -27,11 +31,30 @@ def add_to(commands: common.Commands) -> None:
         epilog='Example: symsynth derive "12xy exp(-(x+y)^2)" --plot et.png',
     )
     parser.set_defaults(run=run)
-    parser.add_argument("density", help="plain text or LaTeX; - reads standard input")
     common.add_law_options(parser)
     numbers = parser.add_argument_group("numbers")
     numbers.add_argument("--digits", type=int, default=DIGITS, help="default: %(default)s")
-    numbers.add_argument("--at", metavar="TAU", action="append", default=[], help="evaluate ET")
+    numbers.add_argument(
+        "--at", metavar="TAU[,TAU...]", action="append", default=[], help="evaluate ET there"
+    )
+    numbers.add_argument(
+        "--quantile",
+        metavar="P",
+        action="append",
+        default=[],
+        help="of the total time, with its variance, at the optimum and at each --at",
+    )
+    numbers.add_argument(
+        "--tail", metavar="T", action="append", default=[], help="likewise P(total time > T)"
+    )
+    numbers.add_argument(
+        "--orders",
+        metavar="COUNT",
+        type=int,
+        nargs="?",
+        const=5,
+        help="the best orders and subsets",
+    )
     numbers.add_argument(
         "--sweep", metavar="NAME=FROM:TO[:COUNT]", help="the optimum as a parameter varies"
     )
@@ -49,14 +72,17 @@ def add_to(commands: common.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     bits_for(options.digits)
     as_latex = options.latex or options.steps or options.document
-    if as_latex and (options.json or options.at or options.sweep):
-        raise InputError("LaTeX output cannot be combined with --json, --at or --sweep")
+    numbers = [options.at, options.quantile, options.tail, options.orders, options.sweep]
+    if as_latex and (options.json or any(numbers)):
+        raise InputError("LaTeX output cannot be combined with --json or with further numbers")
     for path in filter(None, (options.plot, options.plot_density)):
         plots.check_path(path)
     d = common.derivation_of(options)
     sweep = d.sweep(*_range(options.sweep)) if options.sweep else None
     values = {at: d.evaluate(*at.split(","), digits=options.digits) for at in options.at}
     best = d.minimize(options.digits) if d.exists and d._is_numeric and not as_latex else None
+    spread = _spread(d, options) if options.quantile or options.tail else {}
+    orders = None if options.orders is None else d.best_orders(options.orders)
     if options.plot:
         plots.save((sweep or d).plot, options.plot)
     if options.plot_density:
@@ -64,13 +90,20 @@ def run(options: argparse.Namespace) -> int:
     if as_latex:
         print(d.latex(steps=options.steps, document=options.document, title=options.title))
     elif options.json:
-        common.print_json(_content(d, best, values, sweep, options.digits))
+        content = _content(d, best, values, sweep, options.digits)
+        content |= {"total_time": spread} if spread else {}
+        common.print_json(content | ({"orders": _orders(orders)} if orders else {}))
     else:
         print(d)
         for at, value in values.items():
             print(f"ET({at}) = {text(value, options.digits)}")
         if last := sweep or best or "\n".join(_formulas(d)):
             print(f"\n{last}")
+        if spread:
+            rows = [[at, *row.values()] for at, row in spread.items()]
+            print("\n" + columns([["timeouts", *spread["optimum"]], *rows]))
+        if orders:
+            print(f"\n{orders}")
     return common.DONE
 
 
@@ -85,11 +118,37 @@ def _range(argument: str) -> tuple[str, list[Expr]]:
     return name, [start + (stop - start) * i / (count - 1) for i in range(count)]
 
 
+def _spread(d: Derivation, options: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    places = {"optimum": d.minimize(options.digits).timeouts}
+    places |= {at: tuple(at.split(",")) for at in options.at}
+    asked: dict[str, Any] = {"mean": d.evaluate, "variance": d.variance}
+    asked |= {f"quantile {p}": partial(d.quantile, p) for p in options.quantile}
+    asked |= {f"P(T > {t})": partial(d.tail, t) for t in options.tail}
+    digits = min(options.digits, _SPREAD_DIGITS)
+    return {
+        at: {name: common.digits_of(f(place, digits=digits), digits) for name, f in asked.items()}
+        for at, place in places.items()
+    }
+
+
+def _orders(ranking: Ranking) -> dict[str, Any]:
+    plans = [
+        {
+            "order": list(plan.order),
+            "timeouts": [common.digits_of(timeout, DIGITS) for timeout in plan.timeouts],
+            "value": common.digits_of(plan.value, DIGITS),
+        }
+        for plan in ranking.plans
+    ]
+    return {"exhaustive": ranking.exhaustive, "plans": plans}
+
+
 def _formulas(d: Derivation) -> Iterator[str]:
     if not (d.exists and d.closed_form):
         return
-    yield "The slope is zero where"
-    yield "  " + equation("0", d.stationary_condition.lhs)
+    if len(d.taus) == 1:
+        yield "The slope is zero where"
+        yield equation("0", d.stationary_condition.lhs)
     for case in d.optimal_timeouts:
         where = f" where {', '.join(map(plain, case.conditions))}" if case.conditions else ""
         if case.timeout is None:
@@ -103,21 +162,28 @@ def _content(
     d: Derivation, best: Optimum | None, values: dict, sweep: Sweep | None, digits: int
 ) -> dict[str, Any]:
     content: dict[str, Any] = {
-        "density": plain(d.density),
+        "density": None if d.density is None else plain(d.density),
+        "survival": None if d.survival is None else plain(d.survival),
+        "taus": [t.name for t in d.taus],
         "variables": [v.name for v in d.variables],
         "parameters": [p.name for p in d.parameters],
         "exists": d.exists,
         "closed_form": d.closed_form,
         "expected_time": plain(d.expected_time),
         "latex": d.latex(),
-        "slope": plain(d.slope) if d.exists else None,
+        "slope": plain(d.slope) if d.exists and len(d.taus) == 1 else None,
+        "gradient": [plain(slope) for slope in d.gradient] if d.exists else None,
+        "stages": [
+            {"variable": v.name, "reach": plain(reach), "time": plain(time)}
+            for v, reach, time in d.stages
+        ],
         "means": [plain(mean) for mean in d.means],
         "conditions": [plain(condition) for condition in d.conditions],
         "notes": list(d.notes),
         "values": {at: common.digits_of(value, digits) for at, value in values.items()},
         "optimum": best and _optimum(best),
     }
-    if d.parameters and d.exists and d.closed_form:
+    if d.parameters and d.exists and d.closed_form and len(d.taus) == 1:
         content["stationary_condition"] = plain(d.stationary_condition)
         content["optimal_timeouts"] = [
             {

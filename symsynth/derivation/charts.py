@@ -1,42 +1,54 @@
 """What to plot: the stretch of a curve where things happen, and the part of a density with mass."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import mpmath
 from flint import arb
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, S, oo
 
-from symsynth.derivation.optimum import Optimum, text
+from symsynth.derivation.advice import text
+from symsynth.derivation.expectations import Expectations
+from symsynth.derivation.marginal import extent
+from symsynth.derivation.optimum import Optimum
 from symsynth.derivation.theorem import Theorem
 from symsynth.errors import UndecidedError
-from symsynth.integration.segments import Line
-from symsynth.laws.blocks import Role
-from symsynth.numerics.balls import precision, refine, to_mpf
+from symsynth.numerics.balls import precision
 from symsynth.numerics.formula import Formula
-from symsynth.optimize.curve import Branches, Curve
+from symsynth.render import plots
 from symsynth.render.chart import Chart
 
-_POINTS = {0: 240, 1: 120, 2: 24}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# ET at exact timeouts, to the few digits that a plot needs.
+Mean = Callable[[Sequence[Expr]], arb]
+
+# By the dimension of the quadrature.
+_CURVE_POINTS = (200, 100, 24)
+_CONTOUR_POINTS = (41, 15, 7)
 
 
-def curve_chart(curve: Curve, best: Optimum, names: tuple[str, ...], reach: float) -> Chart:
-    """ET from 0 to `reach`, or further if the optimum is further."""
+def curve_chart(theorem: Theorem, expect: Expectations, mean: Mean, best: Optimum) -> Chart:
     finite = [float(t) for (t,) in (best.timeouts, *best.ties) if 0 < t < mpmath.inf]
-    if finite:
-        reach = max(1.25 * max(finite), min(reach, 8 * max(finite)))
-    count = _POINTS[min(curve.dimension, 2)]
-    corners = [float(knot) for _, knot in curve.knots[:count]]
+    reach = _reach(expect, 0, finite)
+    count = _CURVE_POINTS[min(expect.dimension(theorem.terms), 2)]
+    corners = [float(knot) for knot in expect.knots(theorem.terms, 0)[:count]]
     # Denser near zero, where curves are steepest.
-    places = {reach * (i / count) ** 1.3 for i in range(1, count + 1)}
+    places = {reach * (i / count) ** 1.3 for i in range(count + 1)}
     places |= {t * (1 + side * 1e-7) for t in corners + finite for side in (-1, 1) if t < reach}
-    second, first = (_float(Formula(end), curve) for end in curve.ends)
-    points = [(0.0, second)] + [(t, _float(partial(curve, arb(t)), curve)) for t in sorted(places)]
+    points = [(t, _height(mean, [t])) for t in sorted(places)]
+    means = [_height(mean, [t]) for t in (math.inf, 0)]
     levels = tuple(
-        (f"E[{name}] = {text(mpmath.mpf(mean), 4)}", mean)
-        for name, mean in zip(names, (first, second), strict=True)
+        (f"E[{v}] = {text(mpmath.mpf(level), 4)}", level)
+        for v, level in zip(theorem.law.variables, means, strict=False)
     )
+    # A pole at zero would flatten everything else.
+    ceiling = 3 * max([float(best.value), *(level for _, level in levels if level < math.inf)])
+    if points[0][1] == math.inf:
+        points = [(t, height if height < ceiling else math.nan) for t, height in points]
     marks = tuple(
         (f"τ* = {text(t, 4)}, ET = {text(best.value, 4)}", float(t), float(best.value))
         for (t,) in (() if best.flat else (best.timeouts, *best.ties))
@@ -44,37 +56,51 @@ def curve_chart(curve: Curve, best: Optimum, names: tuple[str, ...], reach: floa
     return Chart("τ", "ET(τ)", tuple(points), levels, marks)
 
 
-def _float(compute: Callable[[], arb], curve: Curve) -> float:
-    bits = 56 if curve.dimension else 80
-    ball = refine(compute, lambda b: b.rel_accuracy_bits() > 20, bits, curve.most_bits(bits))
-    return float(ball) if ball.rel_accuracy_bits() > 20 or ball > 1e300 else math.nan
+def draw_contours(
+    theorem: Theorem, expect: Expectations, mean: Mean, best: Optimum, ax: "Axes | None"
+) -> "Axes":
+    """Two timeouts vary, by preference those that the optimum uses; the rest stay optimal."""
+    optimum = [float(t) for t in best.timeouts]
+    i, j = sorted(sorted(range(len(optimum)), key=lambda n: not 0 < optimum[n] < math.inf)[:2])
+    count = _CONTOUR_POINTS[min(expect.dimension(theorem.terms), 2)]
+    reaches = [
+        _reach(expect, n, [t for t in optimum[n : n + 1] if 0 < t < math.inf], 4) for n in (i, j)
+    ]
+    xs, ys = ([reach * (k / (count - 1)) ** 1.3 for k in range(count)] for reach in reaches)
+    heights = [
+        [_height(mean, [{i: a, j: b}.get(n, t) for n, t in enumerate(optimum)]) for a in xs]
+        for b in ys
+    ]
+    label = f"τ* = ({', '.join(text(t, 4) for t in best.timeouts)}), ET = {text(best.value, 4)}"
+    marks = [] if best.flat else [(label, optimum[i], optimum[j])]
+    names = [f"τ{n + 1}, the timeout of {theorem.law.variables[n]}" for n in (i, j)]
+    return plots.draw_contours(heights, (xs, ys), (names[0], names[1], "ET"), marks, ax)
 
 
-def extent(theorem: Theorem, index: int) -> float:
-    """A time that most runs of one algorithm stay below: about all, unless the tail is heavy."""
-    law = theorem.model.law_starting_with(index)
-    t = law.timeouts[0]
-    survival = Branches(Line(t, law.assumptions).segments(law.pieces([Role.BEYOND], t), False), t)
-    return min(1.15 * _quantile(survival, 0.001), 6 * _quantile(survival, 0.2))
+def draw_density(theorem: Theorem, expect: Expectations, ax: "Axes | None") -> "Axes":
+    first, second = theorem.law.variables
+    height = partial(_density, Formula(theorem.model.written, (first, second)))
+    return plots.draw_density(
+        height, extent(expect, 0), extent(expect, 1), (first.name, second.name), ax
+    )
 
 
-def _quantile(survival: Callable[[arb], arb], share: float) -> float:
-    low, high = -200.0, 201.0
-    for _ in range(15):
-        middle = (low + high) / 2
-        ball = refine(partial(survival, arb(2**middle)), lambda b: b.rad() < 1e-6, 56, 1024)
-        if not ball.is_finite():
-            raise UndecidedError(f"the law could not be computed at {to_mpf(arb(2) ** middle)}")
-        low, high = (middle, high) if ball > share else (low, middle)
-    return float(2**high)
+def _reach(expect: Expectations, n: int, optima: list[float], most: int = 8) -> float:
+    """As far as the runs go, but so that an optimum is neither outside nor lost in a corner."""
+    reach = extent(expect, n)
+    return max(1.25 * max(optima), min(reach, most * max(optima))) if optima else reach
 
 
-def density_function(density: Expr, variables: tuple[Symbol, ...]) -> Callable[..., float]:
-    formula = Formula(density, variables)
+def _height(mean: Mean, timeouts: Sequence[float]) -> float:
+    try:
+        return float(
+            mean([oo if t == math.inf else Rational(t) if t else S.Zero for t in timeouts])
+        )
+    except UndecidedError:
+        return math.nan
 
-    def height(*point: float) -> float:
-        with precision(96):
-            ball = formula(*map(arb, point))
-        return float(ball) if ball.is_finite() else math.nan
 
-    return height
+def _density(formula: Formula, *point: float) -> float:
+    with precision(96):
+        ball = formula(*map(arb, point))
+    return float(ball) if ball.is_finite() else math.nan

@@ -1,9 +1,12 @@
 """A derivation told step by step."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from sympy import Basic, Derivative, Expr, Function, IndexedBase, Integral, Symbol, oo
 
+from symsynth.derivation import stages
+from symsynth.derivation.restarts import RestartTheorem
 from symsynth.derivation.theorem import Theorem
 from symsynth.expressions import substitute
 from symsynth.laws.blocks import Role
@@ -11,108 +14,151 @@ from symsynth.optimize.cases import Case
 from symsynth.steps import Step
 
 ET = Function("ET")
+_PAPER = "Soileau, Optimal Synthesis of Multiple Algorithms"
+
+Namer = Callable[[str], type[Function]]
 
 
-def mean_label(v: Symbol) -> Expr:
-    return IndexedBase("E")[v]
+def law_label(theorem: Theorem) -> Expr:
+    name = "P" if theorem.model.is_survival else "f"
+    return _unused(theorem, name)(*theorem.law.variables)
 
 
-def steps_of(theorem: Theorem, density: Expr) -> Iterator[Step]:
-    (x, y), t, line = theorem.law.variables, theorem.t, theorem.line
-    taken = {f.func.__name__ for f in density.atoms(Function)} | {
-        s.name for s in density.free_symbols
-    }
-    f, g, m, survival = (Function(_free(name, taken)) for name in ("f", "g", "m", "S"))
+def steps_of(theorem: Theorem) -> Iterator[Step]:
+    model, variables, name = theorem.model, theorem.law.variables, partial(_unused, theorem)
+    kind = "survival function" if model.is_survival else "density"
+    if len(variables) == 1:
+        opening = f"The run time {{}} of the algorithm has the {kind}"
+    else:
+        opening = f"The run times {listed(len(variables))} of the algorithms have the joint {kind}"
+    yield Step(kind, opening, variables, law_label(theorem), result=model.written)
+    if isinstance(theorem, RestartTheorem):
+        yield from _restarts(theorem, name)
+    elif len(variables) == 2 and model.overhead == 0 and theorem.law.has_density:
+        yield from _equation_13(theorem, name)
+    else:
+        yield from _theorem_1(theorem, name)
+    if theorem.expected_time is oo:
+        return
+    for t, slope in zip(theorem.taus, theorem.gradient, strict=True):
+        prose = "Its slope is" if len(theorem.taus) == 1 else "Its slope in {} is"
+        mentions = (t,) * prose.count("{}")
+        yield Step("slope", prose, mentions, Derivative(ET(*theorem.taus), t), result=slope)
+    for n, (v, mean) in enumerate(zip(variables, theorem.means, strict=True)):
+        prose = (
+            "and"
+            if n
+            else "With no timeout, the mean time is"
+            if len(variables) == 1
+            else "Alone, the algorithms have the means"
+        )
+        yield Step("mean", prose, (), IndexedBase("E")[v], result=mean)
 
-    def of(*roles: Role) -> Expr:
-        return line.expression(theorem.pieces(*roles))
 
-    yield Step(
-        "density",
-        "The run times {} and {} of the two algorithms have the joint density",
-        (x, y),
-        f(x, y),
-        result=density,
+def _equation_13(theorem: Theorem, name: Namer) -> Iterator[Step]:
+    (x, y), (t,), of = theorem.law.variables, theorem.taus, theorem.of
+    f, g, m = law_label(theorem), name("g")(x), name("m")(x)
+    survival, finished, abandoned = (name(letter)(t) for letter in "SUV")
+    marginal, partial_mean = (
+        substitute(of(roles), {t: x}) for roles in ([Role.AT], [Role.AT, Role.WHOLE])
     )
     yield Step(
-        "marginal",
-        "The marginal density of the first is",
-        label=g(x),
-        source=Integral(f(x, y), (y, 0, oo)),
-        result=substitute(of(Role.AT), {t: x}),
+        "marginal", "The first has the marginal density", (), g, Integral(f, (y, 0, oo)), marginal
     )
     yield Step(
         "partial mean",
         "The partial mean of the second is",
-        label=m(x),
-        source=Integral(y * f(x, y), (y, 0, oo)),
-        result=substitute(of(Role.AT, Role.WHOLE), {t: x}),
+        (),
+        m,
+        Integral(y * f, (y, 0, oo)),
+        partial_mean,
     )
     yield Step(
         "survival",
         "The first algorithm outlasts the timeout {} with probability",
         (t,),
-        survival(t),
-        Integral(g(x), (x, t, oo)),
-        of(Role.BEYOND),
+        survival,
+        Integral(g, (x, t, oo)),
+        of([Role.BEYOND]),
     )
-    finished, abandoned = (Function(_free(name, taken))(t) for name in ("U", "V"))
     yield Step(
         "first integral",
         "The tasks that it finishes contribute",
         label=finished,
-        source=Integral(x * g(x), (x, 0, t)),
-        result=of(Role.FINISHED),
+        source=Integral(x * g, (x, 0, t)),
+        result=of([Role.FINISHED]),
     )
     yield Step(
         "second integral",
         "On the others it takes {}, and then the second algorithm contributes",
         (t,),
         abandoned,
-        Integral(m(x), (x, t, oo)),
-        line.expression(theorem.after),
+        Integral(m, (x, t, oo)),
+        of([Role.BEYOND, Role.WHOLE]),
     )
     yield Step(
         "expected time",
-        "By equation (13) of Soileau, Optimal Synthesis of Multiple Algorithms, "
-        "the mean total time is",
+        f"By equation (13) of {_PAPER}, the mean total time is",
         label=ET(t),
-        source=finished + t * survival(t) + abandoned,
+        source=finished + t * survival + abandoned,
         result=theorem.expected_time,
     )
-    if theorem.expected_time is oo:
-        return
-    yield Step("slope", "Its slope is", (), Derivative(ET(t), t), survival(t) - m(t), theorem.slope)
-    first, second = theorem.means
-    yield Step("mean", "Alone, the first algorithm has the mean", (), mean_label(x), result=first)
-    yield Step("mean", "Alone, the second has the mean", (), mean_label(y), result=second)
+
+
+def _theorem_1(theorem: Theorem, name: Namer) -> Iterator[Step]:
+    total, taus = 0, theorem.taus
+    for visit in stages.visits(taus):
+        n = visit.position
+        time = name(f"T_{n + 1}")(*taus[: n + 1])
+        if n:
+            reach = name(f"R_{n + 1}")(*taus[:n])
+            total += theorem.model.overhead * reach
+            prose = f"Stage {n + 1} is reached with probability"
+            yield Step("reach", prose, label=reach, result=theorem.of(visit.reached))
+        total += time
+        prose = f"The mean time spent in stage {n + 1}, over all tasks, is"
+        yield Step("stage time", prose, label=time, result=theorem.of(visit.time))
+    prose = f"By Theorem 1 of {_PAPER}, the mean total time is"
+    yield Step("expected time", prose, (), ET(*taus), total, theorem.expected_time)
+
+
+def _restarts(theorem: Theorem, name: Namer) -> Iterator[Step]:
+    (t,) = theorem.taus
+    survival, attempt = name("S")(t), name("A")(t)
+    prose = "An attempt outlasts the timeout {} with probability"
+    yield Step("survival", prose, (t,), survival, result=theorem.of([Role.BEYOND]))
+    yield Step("stage time", "Its mean length is", label=attempt, result=theorem.of([Role.CAPPED]))
+    ratio = (attempt + theorem.model.overhead * survival) / (1 - survival)
+    prose = "Attempts are independent, so the mean total time is"
+    yield Step("expected time", prose, (), ET(t), ratio, theorem.expected_time)
 
 
 def case_steps(cases: tuple[Case, ...], t: Symbol) -> Iterator[Step]:
     for case in cases:
-        where = "Where " + _listed(len(case.conditions)) + ", the" if case.conditions else "The"
+        where = f"Where {listed(len(case.conditions))}, the" if case.conditions else "The"
         if case.timeout is None:
             yield Step("optimum", f"{where} timeout makes no difference.", case.conditions)
         else:
-            best = Symbol(f"{t.name}_opt")
-            yield Step(
-                "optimum", f"{where} best timeout is", case.conditions, best, result=case.timeout
-            )
+            prose, best = f"{where} best timeout is", Symbol(f"{t.name}_opt")
+            yield Step("optimum", prose, case.conditions, best, result=case.timeout)
 
 
 def condition_steps(conditions: tuple[Basic, ...], notes: tuple[str, ...]) -> Iterator[Step]:
     if conditions:
-        yield Step("conditions", f"All this holds for {_listed(len(conditions))}.", conditions)
-    for note in notes:
-        yield Step("note", note.replace("{}", "{ }"))
+        yield Step("conditions", f"This holds for {listed(len(conditions))}.", conditions)
+    if notes:
+        yield Step("notes", " ".join(notes).replace("{}", "{ }"))
 
 
-def _listed(count: int) -> str:
+def listed(count: int) -> str:
     return "{}" if count == 1 else ", ".join(["{}"] * (count - 1)) + " and {}"
 
 
-def _free(name: str, taken: set[str]) -> str:
-    """A name for a function of ours that the user's density does not use."""
-    return next(
-        n for n in (name, *(f"{name}_{i}" for i in range(len(taken) + 1))) if n not in taken
-    )
+def _unused(theorem: Theorem, name: str) -> type[Function]:
+    """A function of ours, under a name that the user's law does not use."""
+    written = theorem.model.written
+    taken = {f.func.__name__ for f in written.atoms(Function)} | {
+        s.name for s in written.free_symbols
+    }
+    names = (name, *(f"{name}_{i}" for i in range(len(taken) + 1)))
+    return Function(next(candidate for candidate in names if candidate not in taken))

@@ -1,5 +1,6 @@
 """The best timeouts, and what they mean in plain words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context, Decimal
 
@@ -7,6 +8,7 @@ import mpmath
 from flint import arb
 from sympy import Float, Function, S, Symbol
 
+from symsynth.derivation.advice import advice, text
 from symsynth.numerics.balls import INFINITY, precision, to_mpf
 from symsynth.optimize.minimum import Minimum
 from symsynth.render.document import fragment, notebook
@@ -42,6 +44,7 @@ class Optimum:
 
     def __str__(self) -> str:
         places = ", ".join(text(timeout, self.digits) for timeout in self.timeouts)
+        places = f"({places})" if len(self.timeouts) > 1 else places
         lines = [self.advice]
         lines += [] if self.flat else [f"τ* = {places}"]
         lines.append(f"ET({'τ' if self.flat else 'τ*'}) = {text(self.value, self.digits)}")
@@ -80,56 +83,31 @@ def _number(number: mpmath.mpf, digits: int) -> Float:
     return S(int(shown)) if shown.isdigit() else Float(shown, digits)
 
 
-def text(number: mpmath.mpf, digits: int) -> str:
-    return "∞" if number == mpmath.inf else mpmath.nstr(number, digits).removesuffix(".0")
-
-
 def rounded_down(bound: mpmath.mpf, digits: int = 11) -> str:
     """Digits that are still a lower bound."""
     exact = Decimal(mpmath.nstr(bound, 40))
     return f"{Context(prec=digits, rounding=ROUND_FLOOR).plus(exact):g}"
 
 
-def optimum_of(found: Minimum, bits: int, digits: int) -> Optimum:
-    (first, *others), single = found.places, found.single
+def optimum_of(found: Minimum, names: Sequence[str], bits: int, digits: int) -> Optimum:
+    first, *others = (tuple(to_mpf(t, bits) for t in place) for place in found.places)
     with precision(2 * bits + 200):
-        alone = first == 0 or first == INFINITY
-        gain = arb(0) if alone else arb(1) if single == INFINITY else 1 - found.value / single
-    ties = () if found.flat else tuple((to_mpf(place, bits),) for place in others)
+        gain = arb(1) if found.single == INFINITY else 1 - found.value / found.single
+        restarts_at_once = len(names) == 1 and first == (0,) and not found.flat
+        if not restarts_at_once and all(t in (0, mpmath.inf) for t in first):
+            gain = arb(0)
+    reason = found.doubt
+    if found.bits is not None:
+        digits = min(digits, int(found.bits * 0.3))
+        reason = f"{reason}, which located them to about {digits} digits only"
     return Optimum(
-        timeouts=(to_mpf(first, bits),),
+        timeouts=first,
         value=to_mpf(found.value, bits),
         flat=found.flat,
-        ties=ties,
+        ties=() if found.flat else tuple(others),
         gain=to_mpf(gain, max(min(bits, gain.rel_accuracy_bits()), 10)),
         lower_bound=None if found.lower_bound is None else to_mpf(found.lower_bound),
-        reason=found.doubt,
-        advice=_advice(found, to_mpf(gain), single, min(digits, _SHOWN_IN_PROSE)),
+        reason=reason,
+        advice=advice(found, to_mpf(gain), names, min(digits, _SHOWN_IN_PROSE)),
         digits=digits,
     )
-
-
-def _advice(found: Minimum, gain: mpmath.mpf, single: arb, digits: int) -> str:
-    if found.flat:
-        return "No timeout makes a difference: every τ gives the same mean."
-
-    def plan(place: arb) -> str:
-        if place == 0 or place == INFINITY:
-            which, timeout = ("second", 0) if place == 0 else ("first", "∞")
-            return f"run only the {which} algorithm (τ = {timeout})"
-        return f"switch to the second algorithm at τ = {text(to_mpf(place), digits)}"
-
-    best, *others = map(plan, found.places)
-    sentences = [best[0].upper() + best[1:] + "."]
-    if others:
-        sentences.append(f"It is a tie: you may as well {', or '.join(others)}.")
-    for low, high in found.plateaus:
-        ends = (text(to_mpf(end), digits) for end in (low, high))
-        sentences.append("Every τ from {} to {} is as good.".format(*ends))
-    if single == INFINITY:
-        sentences.append("Either algorithm alone has an infinite mean.")
-    elif gain > 0:
-        sentences.append(f"That saves {text(100 * gain, 3)}% over the better single algorithm.")
-    else:
-        sentences.append("Switching gains nothing.")
-    return " ".join(sentences)

@@ -1,44 +1,104 @@
 """What the user asked for, and the validated law that it describes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from sympy import Expr, Integral, Rel, S, Symbol, default_sort_key
-from sympy.core.function import AppliedUndef
+from sympy import Dummy, Expr, Rel, S, Symbol, default_sort_key
 
 from symsynth.errors import InputError
 from symsynth.expressions import symbols_of
 from symsynth.integration.assumptions import Assumptions
-from symsynth.integration.cells import Cell
 from symsynth.integration.general import General
 from symsynth.integration.integrator import Integrator
-from symsynth.integration.tidy import tidy_constant
-from symsynth.laws import validation
-from symsynth.laws.law import Law
-from symsynth.laws.positivity import require_meaningful
-from symsynth.laws.reading import Reader, Source, is_timeout
+from symsynth.integration.signs import NONNEGATIVE
+from symsynth.laws import marginals
+from symsynth.laws.building import Builder
+from symsynth.laws.description import Part
+from symsynth.laws.law import Engine, Law
+from symsynth.laws.reading import Reader, is_timeout, usual_variables, variables_in
 from symsynth.symbols import tau
 
 TIME_LIMIT = 5.0
+MAX_ALGORITHMS = 20
+
+# The last algorithm has no timeout. This stands in for one in P(T > t) and in other orders.
+_LAST = Dummy("t", positive=True)
 
 
 @dataclass(frozen=True)
 class Problem:
-    """The arguments of `derive`, and the values given to `subs` since."""
+    """The arguments of `derive`, and the values given to `subs` since. Pickles hold these."""
 
-    density: Source
-    variables: tuple[str, ...] = ("x", "y")
+    law: Any
+    is_survival: bool = False
+    variables: tuple[str, ...] | None = None
     normalize: bool = False
     real: tuple[str, ...] = ()
-    time_limit: float = TIME_LIMIT
     values: Mapping[str, Expr] = field(default_factory=dict)
+    overhead: Any = 0
+    restart: bool = False
+    time_limit: float = TIME_LIMIT
 
     def __post_init__(self) -> None:
-        if len(self.variables) != 2 or len(set(self.variables)) != 2:
-            raise InputError("variables must be two different names, one for each algorithm")
+        if self.variables is not None and len(set(self.variables)) != len(self.variables):
+            raise InputError("variables must be different names, one for each algorithm")
         if not (isinstance(self.time_limit, int | float) and 0 <= self.time_limit < math.inf):
             raise InputError(f"the time limit must be a number of seconds, not {self.time_limit!r}")
+
+    def read(self, signed: tuple[str, ...] = ()) -> "Reading":
+        """`signed` are further names to read as real."""
+        count = 1 if self.restart else marginals.algorithms_in(self.law)
+        if self.is_survival and (
+            marginals.is_list(self.law) or isinstance(self.law, marginals.Mixture)
+        ):
+            raise InputError("a survival function is one expression; multiply independent ones")
+        usual = [n for n in usual_variables(3) if n not in (*self.real, *signed, *self.values)]
+        names = self.variables or (usual_variables(count) if count else tuple(usual))
+        self._check_count(names, count)
+        reader = Reader(names, (*self.real, *signed), self.values)
+        node: marginals.Node
+        if count is None or self.is_survival:
+            expr = reader.read(self.law)
+            names = self.variables or (names if count else variables_in(expr, names))
+            self._check_count(names, count)
+            variables = reader.settle(names)
+            node = Part(variables, expr, self.is_survival)
+        else:
+            variables = reader.settle(names)
+            listed = marginals.algorithms_in(self.law) is not None
+            if listed and self.restart and marginals.algorithms_in(self.law) != 1:
+                raise InputError("a restart takes the law of one algorithm")
+            node = marginals.read_joint(self.law if listed else (self.law,), variables, reader)
+        overhead = reader.read(self.overhead)
+        symbols = {s for e in (*marginals.expressions_in(node), overhead) for s in symbols_of(e)}
+        parameters = sorted(symbols - set(variables), key=default_sort_key)
+        for symbol in (*variables, *parameters):
+            if is_timeout(symbol.name):
+                raise InputError(f"{symbol} names the timeout; give the parameter another name")
+        present = {p.name for p in parameters} | set(self.values)
+        if unknown := [name for name in self.real if name not in present]:
+            raise InputError(f"{unknown[0]} is declared real, but is no parameter of the law")
+        return Reading(reader, node, variables, parameters, overhead)
+
+    def _check_count(self, names: Sequence[str], count: int | None) -> None:
+        if count is not None and len(names) != count:
+            raise InputError(f"{len(names)} variables were named for {count} algorithm(s)")
+        if not (1 if self.restart else 2) <= len(names) <= MAX_ALGORITHMS:
+            raise InputError(
+                f"a law is for 2 to {MAX_ALGORITHMS} algorithms, or for one that is restarted, "
+                f"not for {len(names)}"
+            )
+
+
+@dataclass(frozen=True)
+class Reading:
+    reader: Reader
+    node: marginals.Node
+    variables: tuple[Symbol, ...]
+    parameters: list[Symbol]
+    overhead: Expr
 
 
 @dataclass(frozen=True)
@@ -46,75 +106,46 @@ class Model:
     """A law that has passed validation, with what was taken for granted on the way."""
 
     reader: Reader
-    written: Expr
+    parameters: list[Symbol]
     law: Law
-    integrator: Integrator
-    scale: Expr = S.One
-    conditions: tuple[Rel, ...] = ()
-    notes: tuple[str, ...] = ()
-    # Whether some parameter values may make the density negative without breaking a condition.
-    may_be_negative: bool = False
+    # The density or the survival function, as it is shown.
+    written: Expr
+    is_survival: bool
+    overhead: Expr
+    conditions: tuple[Rel, ...]
+    notes: tuple[str, ...]
+    # Whether some parameter values may spoil the law without breaking a condition.
+    is_doubtful: bool
 
     @classmethod
-    def of(cls, problem: Problem, seconds: float = 0) -> "Model":
-        """`seconds` is the time that SymPy's general integrator may take in all."""
-        reader = Reader(problem.variables, problem.real, problem.values)
-        density = reader.read(problem.density)
-        variables = tuple(reader.known[name] for name in problem.variables)
-        parameters = symbols_of(density) - set(variables)
-        for symbol in [*variables, *parameters]:
-            if is_timeout(symbol.name):
-                raise InputError(f"{symbol} names the timeout; give the parameter another name")
-        present = {symbol.name for symbol in parameters} | set(problem.values)
-        if unknown := [name for name in problem.real if name not in present]:
-            raise InputError(f"{unknown[0]} is declared real, but is no parameter of the density")
-        validation.check_functions(density, variables)
-        assumptions = Assumptions(parameters)
-        require_meaningful(density, set(variables), assumptions)
-        integrator = Integrator(General(seconds))
-        law = Law.from_density(density, variables, (tau,), assumptions, integrator)
-        may_be_negative = validation.check_sign(density, law)
-        mass = law.constant([])
-        conditions, notes = validation.check_mass(mass, density, law, problem.normalize)
-        scale = 1 / tidy_constant(mass, Cell((), assumptions)) if problem.normalize else S.One
+    def of(cls, problem: Problem, seconds: float = 0, given: Sequence[Expr] = ()) -> "Model":
+        """SymPy's general integrator may take `seconds` in all. Each of `given` is positive."""
+        reading = problem.read()
+        variables, overhead = reading.variables, reading.overhead
+        assumptions = Assumptions(reading.parameters)
+        if not all(map(assumptions.require, given)):
+            raise InputError("the conditions cannot all hold")
+        usable = symbols_of(overhead).isdisjoint(variables) and not overhead.has(S.Infinity)
+        if not (usable and assumptions.require(overhead, NONNEGATIVE)):
+            raise InputError(f"the overhead must be a finite time that is not negative: {overhead}")
+        timeouts = _timeouts(len(variables))
+        engine = Engine(assumptions, Integrator(General(seconds)))
+        builder = Builder(dict(zip(variables, timeouts, strict=True)), engine, problem.normalize)
+        description, written = builder.build(reading.node)
         return cls(
-            reader,
-            density,
-            law.scaled(scale),
-            integrator,
-            scale,
-            tuple(conditions),
-            tuple(notes),
-            may_be_negative,
+            reading.reader,
+            reading.parameters,
+            Law(description, variables, timeouts, engine),
+            written,
+            problem.is_survival,
+            overhead,
+            tuple(builder.conditions),
+            tuple(dict.fromkeys(builder.notes)),
+            builder.is_doubtful,
         )
 
-    @property
-    def parameters(self) -> list[Symbol]:
-        return sorted(self.law.assumptions.witnesses[0], key=default_sort_key)
 
-    def forked(self, assumptions: Assumptions) -> Law:
-        """The same law, for work whose further assumptions are not conditions of ET."""
-        law = self.law
-        if not self.parameters:
-            return law
-        return Law.from_density(
-            self.written, law.variables, law.timeouts, assumptions, self.integrator.fork()
-        ).scaled(self.scale)
-
-    def law_starting_with(self, index: int) -> Law:
-        """The same law with one algorithm moved to the front."""
-        law = self.law
-        if index == 0:
-            return law
-        order = (law.variables[index], *law.variables[:index], *law.variables[index + 1 :])
-        return Law.from_density(
-            self.written, order, law.timeouts, law.assumptions, Integrator()
-        ).scaled(self.scale)
-
-
-def is_closed(expr: Expr) -> bool:
-    return not expr.has(Integral)
-
-
-def sympy_may_help(expr: Expr) -> bool:
-    return any(not node.has(AppliedUndef) for node in expr.atoms(Integral))
+def _timeouts(count: int) -> tuple[Symbol, ...]:
+    if count <= 2:
+        return (tau, _LAST)[:count]
+    return (*(Symbol(f"tau_{n}", positive=True) for n in range(1, count)), _LAST)

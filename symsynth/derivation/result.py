@@ -1,28 +1,31 @@
-"""`derive`, and the derivation that it returns."""
+"""The derivation that `derive` returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mpmath
-from sympy import Basic, Eq, Expr, Gt, Piecewise, Symbol, Tuple, oo
+from flint import arb
+from sympy import Basic, DiracDelta, Eq, Expr, Gt, Integral, Piecewise, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
-from symsynth.derivation import charts, narrative, report
-from symsynth.derivation.numbers import curve_of, meets_conditions
+from symsynth.derivation import arguments, charts, narrative, report, stages
+from symsynth.derivation.curves import first_stage, meets_conditions, optimal_cases
+from symsynth.derivation.expectations import Expectations
+from symsynth.derivation.minimizing import minimized
 from symsynth.derivation.optimum import Optimum, optimum_of
-from symsynth.derivation.problem import TIME_LIMIT, Model, Problem, is_closed, sympy_may_help
+from symsynth.derivation.orders import Ranking, ranking
+from symsynth.derivation.problem import Model, Problem
+from symsynth.derivation.restarts import RestartTheorem, best_restart, restarted
 from symsynth.derivation.sweep import Sweep
 from symsynth.derivation.theorem import Theorem
+from symsynth.derivation.total_time import TotalTime
 from symsynth.errors import InputError, SymsynthError
 from symsynth.expressions import substitute, symbols_of
-from symsynth.integration.segments import Unordered
-from symsynth.laws.reading import Name, Reader, Source, name_of, names_of, number
+from symsynth.laws.reading import Name
 from symsynth.numerics.balls import bits_for, to_mpf
-from symsynth.numerics.formula import sign_of_number
-from symsynth.optimize.cases import Case, cases, vanishing_factor
-from symsynth.optimize.curve import Curve
+from symsynth.optimize.cases import Case, vanishing_factor
 from symsynth.optimize.minimum import minimum
 from symsynth.progress import with_progress
 from symsynth.render import document, plots
@@ -33,42 +36,28 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 DIGITS = 15
+_PLOT_BITS = 22
 
 
-def derive(
-    density: Source,
-    *,
-    variables: Iterable[Name] | None = None,
-    normalize: bool = False,
-    real: Name | Iterable[Name] = (),
-    values: Mapping[Name, object] | None = None,
-    time_limit: float = TIME_LIMIT,
-) -> "Derivation":
-    """The mean total time ET(τ) for run times with this joint density.
+class Stage(NamedTuple):
+    """The probability of reaching an algorithm, and the mean time spent in it over all tasks."""
 
-    `density` is a SymPy expression, plain text or LaTeX in `variables` (x and y by default).
-    Other symbols are parameters; those without assumptions are positive unless named in `real`.
-    `values` gives some of them values at once, as `subs` would. `normalize` divides the density
-    by its mass. What no rule integrates goes to SymPy for at most `time_limit` seconds.
-    """
-    names = ("x", "y") if variables is None else names_of(variables)
-    given = {name_of(key): _value(key, value) for key, value in (values or {}).items()}
-    if given:
-        present = symbols_of(Reader(names, tuple(given)).read(density))
-        for name in given:
-            _among(name, [s for s in present if s.name not in names])
-    return Derivation(Problem(density, names, bool(normalize), names_of(real), time_limit, given))
+    variable: Symbol
+    reach: Expr
+    time: Expr
 
 
 class Derivation:
     """ET in closed form where one was found, and everything that follows from it."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, given: Sequence[Expr] = ()) -> None:
+        kind = RestartTheorem if problem.restart else Theorem
         self._problem = problem
-        self._theorem = Theorem(Model.of(problem))
+        self._theorem = kind(Model.of(problem, 0, given))
         # The slow general integrator comes only after the input has proved to be sound.
-        if problem.time_limit and sympy_may_help(self._theorem.expected_time):
-            self._theorem = Theorem(Model.of(problem, problem.time_limit))
+        left = self._theorem.expected_time.atoms(Integral)
+        if problem.time_limit and any(not node.has(AppliedUndef) for node in left):
+            self._theorem = kind(Model.of(problem, problem.time_limit, given))
         self._model = self._theorem.model
         self._optima: dict[int, Optimum] = {}
 
@@ -76,10 +65,15 @@ class Derivation:
         """A pickle holds the question and not the answer, so that later versions can open it."""
         return _restore, ({**vars(self._problem)},)
 
-    @cached_property
-    def density(self) -> Expr:
-        """The density as it was understood, and normalised if that was asked for."""
-        return self._public(self._model.scale * self._model.written)
+    @property
+    def density(self) -> Expr | None:
+        """The density as it was understood; None if a survival function was given."""
+        return None if self._model.is_survival else self._public(self._model.written)
+
+    @property
+    def survival(self) -> Expr | None:
+        """The survival function as it was understood, if one was given."""
+        return self._public(self._model.written) if self._model.is_survival else None
 
     @property
     def variables(self) -> tuple[Symbol, ...]:
@@ -87,7 +81,7 @@ class Derivation:
 
     @property
     def taus(self) -> tuple[Symbol, ...]:
-        return self._model.law.timeouts
+        return self._theorem.taus
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -100,21 +94,35 @@ class Derivation:
     @property
     def closed_form(self) -> bool:
         """False when an Integral is left in `expected_time`."""
-        return is_closed(self._theorem.expected_time)
+        return not self._theorem.expected_time.has(Integral)
 
     @property
     def exists(self) -> bool:
-        """False when ET is infinite for every timeout, as in section 2.16."""
+        """False when ET is infinite for all finite timeouts, as in section 2.16."""
         return self._theorem.expected_time is not oo
 
     @cached_property
-    def slope(self) -> Expr:
-        return self._public(self._theorem.slope)
+    def gradient(self) -> Tuple:
+        return Tuple(*map(self._public, self._theorem.gradient))
+
+    @property
+    def slope(self) -> Basic:
+        """dET/dτ; with several timeouts, the gradient."""
+        return self.gradient[0] if len(self.taus) == 1 else self.gradient
 
     @cached_property
     def means(self) -> tuple[Expr, ...]:
         """The mean of each algorithm alone."""
         return tuple(map(self._public, self._theorem.means))
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        """One for each algorithm. For restarts, the first attempt."""
+        of = self._theorem.of
+        return tuple(
+            Stage(v, self._public(of(visit.reached)), self._public(of(visit.time)))
+            for v, visit in zip(self.variables, stages.visits(self.taus), strict=False)
+        )
 
     @cached_property
     def conditions(self) -> Tuple:
@@ -126,37 +134,32 @@ class Derivation:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What else a reader must know, in sentences."""
-        return report.notes(self._theorem, self._problem.normalize)
+        return report.notes(self._theorem)
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        found = narrative.steps_of(self._theorem, self._model.scale * self._model.written)
         return tuple(
             replace(step, result=None if step.result is None else self._public(step.result))
-            for step in found
+            for step in narrative.steps_of(self._theorem)
         )
 
     @cached_property
     def stationary_condition(self) -> Basic:
-        """The equation for the timeouts at which the slope is zero."""
+        """The equation for a zero slope; with several timeouts, a Tuple of them."""
         self._require_existence()
-        slope, (t,) = self._theorem.slope, self.taus
-        core = slope if isinstance(slope, Piecewise) else vanishing_factor(slope, t)
-        return Eq(self._public(core), 0, evaluate=False)
+        equations = [
+            Eq(self._public(s if s.has(Piecewise) else vanishing_factor(s, t)), 0, evaluate=False)
+            for s, t in zip(self._theorem.gradient, self.taus, strict=True)
+        ]
+        return equations[0] if len(equations) == 1 else Tuple(*equations)
 
     @cached_property
     def optimal_timeouts(self) -> tuple[Case, ...]:
-        """The best timeout as a formula, for each range of the parameters where one was found."""
+        """For two algorithms, the best timeout as a formula, case by case where one was found."""
         self._require_existence()
-        theorem = self._theorem
-        try:
-            value = theorem.line.segments([*theorem.before, *theorem.after])
-            slope = theorem.line.segments(theorem.slope_pieces)
-        except Unordered:
-            return ()
-        if not self.closed_form or any(segment.expr is oo for segment in value):
-            return ()
-        found = cases(theorem.t, value, slope, theorem.means[::-1], theorem.law.assumptions)
+        found = (
+            optimal_cases(self._theorem) if len(self.variables) == 2 and self.closed_form else []
+        )
         return tuple(
             Case(
                 case.timeout and self._public(case.timeout),
@@ -172,43 +175,77 @@ class Derivation:
         """
         if not isinstance(values, Mapping):
             values = dict(values) if isinstance(values, list | tuple) else {values: value}
-        given = {self._parameter(key).name: _value(key, v) for key, v in values.items()}
+        given = {self._parameter(key).name: arguments.value(key, v) for key, v in values.items()}
         earlier = {
             name: substitute(old, {s: given[s.name] for s in symbols_of(old) if s.name in given})
             for name, old in self._problem.values.items()
         }
-        return Derivation(replace(self._problem, values=given | earlier))
+        return Derivation(replace(self._problem, values=given | earlier)) if given else self
 
     def evaluate(self, *timeouts: object, digits: int = DIGITS) -> mpmath.mpf:
         """ET at these timeouts, with `digits` correct digits. 0 and inf are allowed."""
-        bits = bits_for(digits)
-        if len(timeouts) != len(self.taus):
-            raise InputError(f"expected {len(self.taus)} timeout(s), not {len(timeouts)}")
-        (timeout,) = map(_timeout, timeouts)
-        return to_mpf(self._curve.value(timeout, bits), bits)
+        return to_mpf(self._total_time(timeouts, digits).mean(), bits_for(digits))
+
+    def variance(self, *timeouts: object, digits: int = DIGITS) -> mpmath.mpf:
+        """The variance of the total time at these timeouts."""
+        return to_mpf(self._total_time(timeouts, digits).variance(), bits_for(digits))
+
+    def tail(self, t: object, *timeouts: object, digits: int = DIGITS) -> mpmath.mpf:
+        """The probability that the total time exceeds `t`, at these timeouts."""
+        if (time := arguments.time(t, "t")) is oo:
+            raise InputError("t must be finite")
+        return to_mpf(self._total_time(timeouts, digits).tail(time), bits_for(digits))
+
+    def quantile(self, p: object, *timeouts: object, digits: int = DIGITS) -> mpmath.mpf:
+        """The least total time that is not exceeded with probability `p`, at these timeouts."""
+        share = arguments.probability(p)
+        return to_mpf(self._total_time(timeouts, digits).quantile(share), bits_for(digits))
 
     def minimize(self, digits: int = DIGITS) -> Optimum:
         """The global minimum of ET over all timeouts, 0 and inf included."""
-        bits_for(digits)
         self._require_existence()
+        bits = self._bits_for_minimum(digits)
         if digits not in self._optima:
-            self._optima[digits] = _minimized(self._curve, digits)
+            theorem = self._theorem
+            if isinstance(theorem, RestartTheorem):
+                found = best_restart(theorem, bits)
+            else:
+                found = minimized(theorem, bits)
+            self._optima[digits] = optimum_of(found, self._names, bits, digits)
         return self._optima[digits]
+
+    def best_orders(self, count: int = 5, *, progress: bool = True) -> Ranking:
+        """The best few choices of algorithms, order and timeouts."""
+        if not isinstance(count, int) or not 1 <= count <= 100:
+            raise InputError(f"count must be a whole number from 1 to 100, not {count!r}")
+        if self._problem.restart:
+            raise InputError("one restarted algorithm has no order to choose")
+        found = ranking(self._theorem, count, self._bits_for_minimum(DIGITS), progress)
+        if not found.plans:
+            raise SymsynthError(
+                "ET does not exist in any order: every algorithm has an infinite mean"
+            )
+        return found
 
     def sweep(self, parameter: Name, values: Iterable[object], *, progress: bool = True) -> Sweep:
         """The optimum for each value of the one parameter that is left.
 
-        The formulas are reused. Only a value outside `conditions` is derived again.
+        For two algorithms the formulas are reused, wherever `conditions` hold.
         """
-        symbol = self._parameter(parameter)
+        symbol, theorem, bits = self._parameter(parameter), self._theorem, bits_for(DIGITS)
         self._require_numbers(apart_from=symbol)
-        exact = [_value(parameter, value) for value in values]
+        exact = [arguments.value(parameter, value) for value in values]
         if not all(value.is_number for value in exact):
             raise InputError(f"the values of {symbol} must be numbers")
         optima: list[Optimum | None] = []
         for value in with_progress(exact, f"sweeping {symbol}", progress):
-            if self.exists and meets_conditions(self._theorem, {symbol: value}):
-                optima.append(_minimized(curve_of(self._theorem, {symbol: value}), DIGITS))
+            if (
+                len(self.variables) == 2
+                and self.exists
+                and meets_conditions(theorem, {symbol: value})
+            ):
+                found = minimum(first_stage(theorem, {symbol: value}), bits)
+                optima.append(optimum_of(found, self._names, bits, DIGITS))
                 continue
             try:
                 special = self.subs({symbol: value})
@@ -224,17 +261,18 @@ class Derivation:
         return report.latex(self, steps, document, title)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """ET against the timeout, with the single means and the optimum marked."""
-        return plots.draw(self._chart(), ax)
+        """ET with the optimum marked: a curve with the single means, or contours."""
+        if len(self.taus) == 1:
+            return plots.draw(self._chart(), ax)
+        return charts.draw_contours(
+            self._theorem, self._expect, self._rough_mean, self.minimize(), ax
+        )
 
     def plot_density(self, ax: "Axes | None" = None) -> "Axes":
-        """The joint density, as a surface if `ax` is three-dimensional."""
-        self._require_numbers()
-        x_max, y_max = (charts.extent(self._theorem, i) for i in range(2))
-        height = charts.density_function(self.density, self.variables)
-        return plots.draw_density(
-            height, x_max, y_max, (self.variables[0].name, self.variables[1].name), ax
-        )
+        """The joint density of two run times, as a surface if `ax` is three-dimensional."""
+        if len(self.variables) != 2 or self.density is None or self.density.has(DiracDelta):
+            raise InputError("only a density of two run times, with no point masses, can be drawn")
+        return charts.draw_density(self._theorem, self._expect, ax)
 
     def __str__(self) -> str:
         return report.summary(self)
@@ -245,17 +283,36 @@ class Derivation:
         return document.notebook(report.outline(self))
 
     @property
+    def _names(self) -> list[str]:
+        return [v.name for v in self.variables]
+
+    @property
     def _is_numeric(self) -> bool:
         return not self._model.parameters and not self._model.written.has(AppliedUndef)
 
     @cached_property
-    def _curve(self) -> Curve:
+    def _expect(self) -> Expectations:
         self._require_numbers()
-        return curve_of(self._theorem, {})
+        return Expectations(self._model.law)
+
+    def _bits_for_minimum(self, digits: int) -> int:
+        """Enough for the value to stand beside its bound, unless quadrature makes that dear."""
+        bits = bits_for(digits)
+        return bits if self._expect.dimension(self._theorem.terms) else max(bits, bits_for(DIGITS))
+
+    def _total_time(self, timeouts: Sequence[object], digits: int) -> TotalTime:
+        return self._at(arguments.timeouts(timeouts, len(self.taus)), bits_for(digits))
+
+    def _at(self, timeouts: Sequence[Expr], bits: int) -> TotalTime:
+        if isinstance(self._theorem, RestartTheorem):
+            return restarted(self._theorem, self._expect, timeouts, bits)
+        return TotalTime(self._expect, self._model.overhead, timeouts, bits)
+
+    def _rough_mean(self, timeouts: Sequence[Expr]) -> arb:
+        return self._at(timeouts, _PLOT_BITS).mean()
 
     def _chart(self) -> Chart:
-        best, names = self.minimize(), tuple(v.name for v in self.variables)
-        return charts.curve_chart(self._curve, best, names, charts.extent(self._theorem, 0))
+        return charts.curve_chart(self._theorem, self._expect, self._rough_mean, self.minimize())
 
     def _public(self, expr: Basic) -> Basic:
         """In the caller's own symbols, so that the result meets their other expressions."""
@@ -263,7 +320,7 @@ class Derivation:
         return substitute(expr, originals) if originals else expr
 
     def _parameter(self, key: Name) -> Symbol:
-        return _among(key, self._model.parameters)
+        return arguments.parameter(key, self._model.parameters)
 
     def _require_numbers(self, apart_from: Symbol | None = None) -> None:
         if self._model.written.has(AppliedUndef):
@@ -276,37 +333,16 @@ class Derivation:
 
     def _require_existence(self) -> None:
         if not self.exists:
-            raise SymsynthError(report.nonexistence(self.variables))
+            raise SymsynthError(report.nonexistence(self._theorem))
 
 
 def _restore(fields: dict[str, Any]) -> Derivation:
     return Derivation(Problem(**fields))
 
 
-def _among(key: Name, parameters: list[Symbol]) -> Symbol:
-    by_name = {p.name: p for p in parameters}
-    name = key if key in by_name else name_of(key)
-    if name not in by_name:
-        known = f"its parameters are {', '.join(sorted(by_name))}" if by_name else "it has none"
-        raise InputError(f"{name} is not a parameter of the density; {known}")
-    return by_name[name]
+def __getattr__(name: str) -> Any:
+    if name != "derive":
+        raise AttributeError(name)
+    from symsynth.derivation.entry import derive
 
-
-def _minimized(curve: Curve, digits: int) -> Optimum:
-    bits = bits_for(digits if curve.dimension else max(digits, DIGITS))
-    found = minimum(curve, bits)
-    return optimum_of(found, bits, digits)
-
-
-def _value(name: Name, value: object) -> Expr:
-    exact = number(value, f"the value of {name}")
-    if (exact.is_number and sign_of_number(exact) is None and exact != 0) or exact.has(oo, -oo):
-        raise InputError(f"the value of {name} must be a finite real number, not {value}")
-    return exact
-
-
-def _timeout(value: object) -> Expr:
-    exact = number(value, "a timeout")
-    if exact is not oo and not (exact.is_number and sign_of_number(exact) in (0, 1)):
-        raise InputError(f"a timeout must be a number from 0 to inf, not {value}")
-    return exact
+    return derive

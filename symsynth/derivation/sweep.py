@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from symsynth.derivation.optimum import Optimum, text
+from symsynth.derivation.advice import text
+from symsynth.derivation.optimum import Optimum
 from symsynth.render.chart import Chart
 from symsynth.render.plots import draw_stack
 from symsynth.render.text import columns

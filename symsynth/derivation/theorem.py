@@ -1,59 +1,54 @@
-"""Theorem 1: the mean total time is the sum of the mean times spent in each stage.
+"""The formulas of one law, in the engine's own symbols: ET at once, the rest on demand."""
 
-Stage n is reached when every earlier algorithm outlasts its timeout, and then takes
-min(x_n, τ_n); the last takes x_N. Soileau, Optimal Synthesis of Multiple Algorithms, (3).
-"""
-
+from collections.abc import Sequence
 from functools import cached_property
 
-from sympy import And, Expr, Integral, Piecewise, Pow, Rel, S, oo
+from sympy import And, Expr, Integral, Piecewise, Pow, Rel, S, Symbol, oo
 
+from symsynth.derivation import stages
+from symsynth.derivation.assembly import Assembler
 from symsynth.derivation.problem import Model
-from symsynth.expressions import symbols_of
+from symsynth.expressions import substitute, symbols_of
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.cells import Cell
-from symsynth.integration.pieces import Piece, merged
-from symsynth.integration.segments import Line
 from symsynth.integration.tidy import tidy_constant
-from symsynth.laws.blocks import Role, times
+from symsynth.laws.blocks import Role
 
 
 class Theorem:
-    """One law's quantities, in the engine's own symbols: ET at once, the rest on demand."""
+    """Algorithms that run one after another."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.law = model.law
-        (self.t,) = self.law.timeouts
-        self.line = Line(self.t, self.law.assumptions)
-        self.before = self.pieces(Role.CAPPED)
-        self.after = self.pieces(Role.BEYOND, Role.WHOLE)
-        self.expected_time = self.line.expression([*self.before, *self.after])
-        # ET(0) belongs to the result, so what it needs assumed is a condition too.
-        self.last_mean = self.law.constant([Role.ANY, Role.WHOLE])
+        self.taus: tuple[Symbol, ...] = self.law.timeouts[:-1] or self.law.timeouts
+        self.assemble = Assembler(self.law, self.taus)
+        self.terms = stages.total_time(self.taus, model.overhead)
+        self.expected_time = self._expected_time()
 
-    def pieces(self, *roles: Role) -> list[Piece]:
-        return self.law.pieces(roles, self.t)
+    def _expected_time(self) -> Expr:
+        expected_time = self.assemble(self.terms)
+        # Skipping to the last stage belongs to the result, so what it needs assumed is a condition.
+        self.law.constant(self._alone(len(self.taus)))
+        return expected_time
 
-    @cached_property
-    def slope_pieces(self) -> list[Piece]:
-        """S(τ) - m(τ), on the stretches where ET is finite."""
-        leaving = [piece for piece in self.pieces(Role.AT, Role.WHOLE) if piece.expr is not oo]
-        return merged([*self.pieces(Role.BEYOND), *times(leaving, S.NegativeOne)])
+    def of(self, roles: Sequence[Role]) -> Expr:
+        return self.assemble([stages.Term(S.One, tuple(roles))])
 
     @cached_property
-    def slope(self) -> Expr:
-        if self.expected_time is oo:
-            return S.NaN
-        slope = self.line.expression(self.slope_pieces)
-        infinite = [piece for piece in self.after if piece.expr is oo]
-        if not infinite:
-            return slope
-        return Piecewise((S.NaN, self.line.expression(infinite).args[0].cond), (slope, True))
+    def gradient(self) -> tuple[Expr, ...]:
+        """Undefined (nan) where ET is infinite."""
+        slopes = tuple(self.assemble(stages.slope(self.terms, n)) for n in range(len(self.taus)))
+        et = self.expected_time
+        if et is oo:
+            return (S.NaN,) * len(slopes)
+        if isinstance(et, Piecewise) and et.args[0].expr is oo:
+            return tuple(Piecewise((S.NaN, et.args[0].cond), (slope, True)) for slope in slopes)
+        return slopes
 
     @cached_property
     def means(self) -> tuple[Expr, ...]:
-        return self._mean(0), self._tidied(self.last_mean, self.law.assumptions)
+        return tuple(map(self._mean, range(len(self.law.variables))))
 
     @cached_property
     def conditions(self) -> tuple[Rel, ...]:
@@ -69,12 +64,14 @@ class Theorem:
         nonzero = [c for d in sorted(divisors, key=Expr.sort_key) for c in assumptions.nonzero(d)]
         return tuple(dict.fromkeys([*assumptions.conditions(), *nonzero, *self.model.conditions]))
 
+    def _alone(self, index: int) -> list[Role]:
+        return [*[Role.ANY] * index, Role.WHOLE]
+
     def _mean(self, index: int) -> Expr:
         """The mean of one algorithm alone, which may be infinite where ET is not."""
-        roles = [*[Role.ANY] * index, Role.WHOLE]
-        given = self.law.assumptions
+        given, roles = self.law.assumptions, self._alone(index)
         assumptions = given.fork()
-        value = self._tidied(self.model.forked(assumptions).constant(roles), assumptions)
+        value = _tidied(self.law.under(assumptions).constant(roles), assumptions)
         needed = assumptions.conditions(since=given)
         if not needed:
             return value
@@ -82,11 +79,18 @@ class Theorem:
         for condition in needed:
             contrary = given.fork()
             possible = contrary.require(condition.lts - condition.gts)
-            if possible and self.model.forked(contrary).constant(roles) is not oo:
-                v = self.law.variables[index]
-                ranges = [(w, 0, oo) for w in reversed(self.law.variables)]
-                otherwise = Integral(v * self.model.scale * self.model.written, *ranges)
+            if possible and self.law.under(contrary).constant(roles) is not oo:
+                otherwise = self._mean_as_integral(self.law.variables[index])
         return Piecewise((value, And(*needed)), (otherwise, True))
 
-    def _tidied(self, constant: Expr, assumptions: Assumptions) -> Expr:
-        return constant if constant is oo else tidy_constant(constant, Cell((), assumptions))
+    def _mean_as_integral(self, v: Symbol) -> Expr:
+        variables, written = self.law.variables, self.model.written
+        if self.model.is_survival:
+            return Integral(
+                substitute(written, {w: S.Zero for w in variables if w != v}), (v, 0, oo)
+            )
+        return Integral(v * written, *((w, 0, oo) for w in reversed(variables)))
+
+
+def _tidied(constant: Expr, assumptions: Assumptions) -> Expr:
+    return constant if constant is oo else tidy_constant(constant, Cell((), assumptions))

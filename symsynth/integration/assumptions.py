@@ -22,10 +22,10 @@ from sympy import (
 )
 
 from symsynth.errors import UndecidedError
-from symsynth.expressions import symbols_of
+from symsynth.expressions import substitute, symbols_of
 from symsynth.integration.rational import factored
 from symsynth.integration.signs import ANY, NONNEGATIVE, POSITIVE, Signs, signs
-from symsynth.numerics.balls import precision
+from symsynth.numerics.balls import precision, sign_of
 from symsynth.numerics.formula import Formula, NotNumeric, Point
 
 _WITNESSES = 3
@@ -108,6 +108,30 @@ class Assumptions:
         self.witnesses, self._tests = found, tests
         self.known[outside * core] = allowed
         return True
+
+    def including(self, parameters: Iterable[Symbol]) -> "Assumptions":
+        """A copy that also knows these parameters."""
+        twin, fresh = self.fork(), Assumptions(parameters).witnesses
+        twin.witnesses = [{**fresh[i % len(fresh)], **w} for i, w in enumerate(self.witnesses)]
+        return twin
+
+    def where(self, symbol: Symbol, value: Expr, closed: bool) -> "Assumptions | None":
+        """The conditions with `value` for `symbol`; None if they fail, as do those of its sign.
+
+        With `closed`, a value of zero is allowed for a positive symbol.
+        """
+        there = Assumptions(self.witnesses[0].keys() - {symbol})
+        needs = {substitute(e, {symbol: value}): allowed for e, allowed in self.known.items()}
+        if signs(symbol) <= NONNEGATIVE and symbols_of(value) <= there.witnesses[0].keys():
+            needs[value] = NONNEGATIVE if closed else signs(symbol)
+        return there if all(there.require(*need) for need in needs.items()) else None
+
+    def admits(self, point: Point) -> bool:
+        """Whether these values are sure to meet every condition and assumption."""
+        return all(
+            sign_of(point[p]) in signs(p) and (point[p].is_integer() or not p.is_integer)
+            for p in self.witnesses[0]
+        ) and all(test.at(point) > 0 for test in self._tests)
 
     def examples(self, count: int) -> Iterator[Point]:
         """The witnesses, then ever more scattered values that also meet the conditions."""

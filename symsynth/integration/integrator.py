@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from sympy import Add, Expr, Integral, S, Symbol, oo
+from sympy import Add, Expr, Integral, Pow, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.expressions import depends, separated, substitute, symbols_of
@@ -45,6 +45,24 @@ class Integrator:
     ) -> list[Piece]:
         """The integral over all `v`, or over v > t (side 1) or v < t (side -1)."""
         return merged(found for piece in pieces for found in self._over(piece, v, t, side, 0))
+
+    def at_zero(self, pieces: list[Piece], v: Symbol) -> list[Piece]:
+        """The limit as `v` falls to zero."""
+        return merged(
+            Piece(self._at_zero(expr, v, cell), cell.without(v))
+            for expr, cell in pieces
+            if cell.range(v)[0] == 0
+        )
+
+    def _at_zero(self, expr: Expr, v: Symbol, cell: Cell) -> Expr:
+        direct = substitute(expr, {v: S.Zero})
+        # A power such as 0**(k - 1) is left standing, and a limit has to settle it.
+        settled = not any(node.base == 0 for node in direct.atoms(Pow))
+        if expr in INFINITIES or (
+            settled and not direct.has(S.NaN, S.ComplexInfinity, *INFINITIES)
+        ):
+            return direct
+        return self._at(total(Expander(v, cell, lenient=True)(expr)), v, S.Zero, 1, cell)
 
     def _over(
         self, piece: Piece, v: Symbol, t: Symbol | None, side: int, splits: int

@@ -13,6 +13,8 @@ from sympy import (
     Eq,
     Expr,
     Heaviside,
+    Le,
+    Lt,
     Max,
     Min,
     Mul,
@@ -82,6 +84,16 @@ def _indicator(condition: Basic) -> Expr:
     if not condition.is_Relational or isinstance(condition, Eq | Ne):
         return S(int(condition is S.true or isinstance(condition, Ne)))
     return Heaviside(with_steps(condition.gts - condition.lts))
+
+
+def on_its_cell(piece: Piece) -> Expr:
+    """The piece as an expression. An edge belongs to the cell on its right."""
+    bounds = piece.cell.bounds
+    inside = [Le(low, v, evaluate=False) for v, low, _ in bounds if low != 0]
+    inside += [Lt(v, high, evaluate=False) for v, _, high in bounds if high is not S.Infinity]
+    return (
+        Piecewise((piece.expr, And(*inside)), (0, True), evaluate=False) if inside else piece.expr
+    )
 
 
 def merged(pieces: Iterable[Piece]) -> list[Piece]:

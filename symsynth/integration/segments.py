@@ -81,6 +81,20 @@ class Line:
                 groups.append([piece]) if home is None else home.append(piece)
             return Add(*(self.piecewise(self.segments(group)) for group in groups))
 
+    def in_order(self, pieces: list[Piece]) -> list[Segment]:
+        """Pieces that cover the line without overlap, as they are."""
+        _, rank = self._knots(pieces)
+        found: list[Segment] = []
+        for expr, cell in sorted(pieces, key=lambda piece: rank[piece.cell.range(self.t)[0]]):
+            low, high = cell.range(self.t)
+            found.append(
+                Segment(found.pop().low if found and found[-1].expr == expr else low, high, expr)
+            )
+        return found
+
+    def tidied(self, piece: Piece) -> Expr:
+        return oo if piece.expr is oo else tidy(self._terms(piece), self.t, piece.cell)
+
     def piecewise(self, segments: list[Segment]) -> Expr:
         """A knot belongs to the segment on its right, unless only the left formula holds there."""
         if len(segments) == 1:

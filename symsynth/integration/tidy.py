@@ -35,9 +35,9 @@ def tidy(terms: Terms, v: Symbol, cell: Cell) -> Expr:
     families: dict[Kernel, Terms] = {}
     expand = Expander(v, cell, fully=True, lenient=True)
     for kernel, c in _with_complements(_with_higher_shapes(terms, expand)).items():
-        families.setdefault(_family(kernel, v), {})[kernel] = c
+        families.setdefault(family(kernel, v), {})[kernel] = c
     writer = _Writer(expand)
-    short = _common_factor_outside([writer.family(members) for members in families.values()], v)
+    short = _common_factor_outside([writer.written(members) for members in families.values()], v)
     short = _upright(short, cell)
     return short if _same(short, raw, cell) else raw
 
@@ -137,7 +137,7 @@ def _length(constant: Expr) -> int:
     return 0 if (short := simplified(constant)) == 0 else size(short)
 
 
-def _family(kernel: Kernel, v: Symbol) -> Kernel:
+def family(kernel: Kernel, v: Symbol) -> Kernel:
     """The kernel up to whole powers of v and of sums: kernels of one family may combine."""
     powers = {}
     for base, p in kernel.factors:
@@ -151,7 +151,7 @@ class _Writer:
         self._expand = expand
         self._v = expand.v
 
-    def family(self, members: Terms) -> Expr:
+    def written(self, members: Terms) -> Expr:
         members = {k: short for k, c in members.items() if (short := simplified(c)) != 0}
         apart = Add(*(self._product(c, kernel) for kernel, c in members.items()))
         is_polynomial = all(

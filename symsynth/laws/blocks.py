@@ -1,5 +1,6 @@
 """A block is the law of some of the run times, independent of the rest."""
 
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from enum import Enum, auto
 from functools import cached_property, partial
@@ -7,12 +8,13 @@ from functools import cached_property, partial
 from sympy import Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
-from symsynth.expressions import integral_depth, substitute
+from symsynth.expressions import derivative, integral_depth, substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.integrator import Integrator
 from symsynth.integration.kernels import spread
 from symsynth.integration.pieces import Piece, cut, merged
+from symsynth.laws.description import Part
 
 
 class Role(Enum):
@@ -20,26 +22,29 @@ class Role(Enum):
 
     ANY = auto()  # 1
     WHOLE = auto()  # x
-    FINISHED = auto()  # x where x <= τ
+    FINISHED = auto()  # x where x <= τ; for a density only
     CAPPED = auto()  # min(x, τ)
     BEYOND = auto()  # 1 where x > τ
+    WHOLE_SQUARED = auto()  # x²
+    CAPPED_SQUARED = auto()  # min(x, τ)²
     AT = auto()  # the density at x = τ
 
 
-class DensityBlock:
-    """The joint density of `variables`. Expectations come back as pieces in their `timeouts`."""
+class Block:
+    """One part of a law. Expectations come back as pieces in the timeouts of its variables."""
 
     def __init__(
         self,
-        density: Expr,
-        timeouts: dict[Symbol, Symbol | None],
+        part: Part,
+        timeouts: dict[Symbol, Symbol],
         assumptions: Assumptions,
         integrator: Integrator,
     ) -> None:
         self.variables = list(timeouts)
-        self._iterated = partial(_Iterated, density, timeouts, assumptions, integrator)
+        kind = _OfSurvival if part.is_survival else _OfDensity
+        self._iterated = partial(kind, part.expr, timeouts, assumptions, integrator)
         self._forwards = self._iterated(self.variables)
-        self._may_swap = len(timeouts) > 1 and not density.has(AppliedUndef)
+        self._may_swap = len(timeouts) > 1 and not (part.is_survival or part.expr.has(AppliedUndef))
         self.pieces = self._forwards.expect(())
 
     def expect(self, roles: tuple[Role, ...]) -> list[Piece]:
@@ -59,13 +64,13 @@ def _depth(pieces: list[Piece]) -> int:
     return max((integral_depth(piece.expr) for piece in pieces), default=0)
 
 
-class _Iterated:
-    """Iterated integrals of a density in one order of its variables."""
+class _Iterated(ABC):
+    """An expectation taken one variable at a time, in one order."""
 
     def __init__(
         self,
-        density: Expr,
-        timeouts: dict[Symbol, Symbol | None],
+        expr: Expr,
+        timeouts: dict[Symbol, Symbol],
         assumptions: Assumptions,
         integrator: Integrator,
         order: list[Symbol],
@@ -73,40 +78,66 @@ class _Iterated:
         self._order = order
         self._timeouts = timeouts
         self._integrator = integrator
-        outer = [t for t in timeouts.values() if t is not None]
-        pieces = cut(density, Cell.orthant([*outer, *order], assumptions))
+        pieces = cut(expr, Cell.orthant([*timeouts.values(), *order], assumptions))
         self._found: dict[tuple[Role, ...], list[Piece]] = {(): pieces}
 
     def expect(self, roles: tuple[Role, ...]) -> list[Piece]:
         """What is left when the innermost variables have taken these roles."""
         if roles not in self._found:
             v = self._order[-len(roles)]
-            self._found[roles] = self._apply(roles, v, self._timeouts[v])
+            self._found[roles] = self._apply(roles[0], roles[1:], v, self._timeouts[v])
         return self._found[roles]
 
-    def _apply(self, roles: tuple[Role, ...], v: Symbol, t: Symbol | None) -> list[Piece]:
-        role, inner = roles[0], roles[1:]
+    @abstractmethod
+    def _apply(self, role: Role, inner: tuple[Role, ...], v: Symbol, t: Symbol) -> list[Piece]: ...
+
+
+class _OfDensity(_Iterated):
+    def _apply(self, role: Role, inner: tuple[Role, ...], v: Symbol, t: Symbol) -> list[Piece]:
         pieces, over = self.expect(inner), self._integrator.over
+        n = 2 if role in (Role.WHOLE_SQUARED, Role.CAPPED_SQUARED) else 1
         if role is Role.ANY:
             return [Piece(_marginals_are_densities(e, v), cell) for e, cell in over(pieces, v)]
-        if role is Role.WHOLE:
-            return over(times(pieces, v), v)
-        if role is Role.FINISHED:
-            return over(times(pieces, v), v, t, -1)
         if role is Role.BEYOND:
             return over(pieces, v, t, 1)
-        if role is Role.CAPPED:
-            waiting = times(self.expect((Role.BEYOND, *inner)), t)
-            return merged([*self.expect((Role.FINISHED, *inner)), *waiting])
-        return at(pieces, v, t)
+        if role is Role.AT:
+            return _at(pieces, v, t)
+        if role in (Role.WHOLE, Role.WHOLE_SQUARED):
+            return over(times(pieces, v**n), v)
+        finished = over(times(pieces, v**n), v, t, -1)
+        if role is Role.FINISHED:
+            return finished
+        return merged([*finished, *times(self.expect((Role.BEYOND, *inner)), t**n)])
+
+
+class _OfSurvival(_Iterated):
+    """E[min(x, τ)] is the integral of P(x > v) from 0 to τ, also where there is no density."""
+
+    def _apply(self, role: Role, inner: tuple[Role, ...], v: Symbol, t: Symbol) -> list[Piece]:
+        pieces = self.expect(inner)
+        if role is Role.ANY:
+            return self._integrator.at_zero(pieces, v)
+        if role is Role.BEYOND:
+            return _at(pieces, v, t)
+        if role is Role.AT:
+            return _at([Piece(-derivative(e, v), cell) for e, cell in pieces if e is not oo], v, t)
+        if role in (Role.WHOLE_SQUARED, Role.CAPPED_SQUARED):
+            pieces = times(pieces, 2 * v)
+        if role in (Role.WHOLE, Role.WHOLE_SQUARED):
+            return self._integrator.over(pieces, v)
+        return self._integrator.over(pieces, v, t, -1)
 
 
 def times(pieces: list[Piece], factor: Expr) -> list[Piece]:
-    """The pieces times a positive factor."""
+    """The pieces times a factor. What is infinite stays as it is."""
+    if factor is oo:
+        return [Piece(oo, cell) for _, cell in pieces]
+    if factor == 1:
+        return pieces
     return [Piece(e if e in (oo, -oo) else spread(e, factor), cell) for e, cell in pieces]
 
 
-def at(pieces: list[Piece], v: Symbol, t: Symbol) -> list[Piece]:
+def _at(pieces: list[Piece], v: Symbol, t: Symbol) -> list[Piece]:
     """The pieces with the earlier variable `t` put for their last variable `v`."""
     found = []
     for expr, cell in pieces:

@@ -1,10 +1,10 @@
-"""A joint law as a mixture of products of independent blocks, and expectations under it."""
+"""Expectations under a joint law."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, S, Symbol, exp, factor_terms, oo
+from sympy import Add, Expr, Symbol, oo
 
 from symsynth.errors import UndecidedError
 from symsynth.expressions import symbols_of
@@ -13,63 +13,88 @@ from symsynth.integration.cells import Cell
 from symsynth.integration.integrator import Integrator
 from symsynth.integration.limits import INFINITIES, OPPOSITE_INFINITIES
 from symsynth.integration.pieces import Piece, merged
-from symsynth.laws.blocks import DensityBlock, Role
+from symsynth.laws.blocks import Block, Role, times
+from symsynth.laws.description import Description, Factor, Part
 
 
 class Product(NamedTuple):
     """A weight times factors, each a sum of pieces in the timeouts of one block."""
 
     weight: Expr
-    factors: tuple[list[Piece], ...]
+    factors: tuple[tuple[Piece, ...], ...]
+
+
+@dataclass(frozen=True)
+class Engine:
+    """What laws under the same assumptions share, so that no block is integrated twice."""
+
+    assumptions: Assumptions
+    integrator: Integrator
+    blocks: dict[tuple, Block] = field(default_factory=dict)
+
+    def block(self, part: Part, timeouts: dict[Symbol, Symbol]) -> Block:
+        key = part, *timeouts.items()
+        if key not in self.blocks:
+            self.blocks[key] = Block(part, timeouts, self.assumptions, self.integrator)
+        return self.blocks[key]
 
 
 @dataclass(frozen=True)
 class Law:
+    """Run times in the order in which they are tried, each with the symbol of a timeout."""
+
+    description: Description
     variables: tuple[Symbol, ...]
     timeouts: tuple[Symbol, ...]
-    components: tuple[tuple[Expr, tuple[DensityBlock, ...]], ...]
-    assumptions: Assumptions
+    engine: Engine
+    _found: dict[tuple, tuple[Piece, ...]] = field(default_factory=dict, init=False)
 
-    @classmethod
-    def from_density(
-        cls,
-        density: Expr,
-        variables: tuple[Symbol, ...],
-        timeouts: tuple[Symbol, ...],
-        assumptions: Assumptions,
-        integrator: Integrator,
-    ) -> "Law":
-        timeout_of = dict(zip(variables, [*timeouts, None], strict=True))
-        blocks: dict[tuple, DensityBlock] = {}
-        components = []
-        terms = Add.make_args(density)
-        # Terms of opposite sign may each have an infinite integral, so they stay together.
-        if any(term.could_extract_minus_sign() for term in terms):
-            terms = (factor_terms(density),) if len(terms) > 1 else terms
-        for term in terms:
-            weight, groups = _independent_factors(term, variables)
-            for key in groups.items():
-                if key not in blocks:
-                    own = {v: timeout_of[v] for v in key[0]}
-                    blocks[key] = DensityBlock(key[1], own, assumptions, integrator)
-            components.append((weight, tuple(blocks[key] for key in groups.items())))
-        return cls(variables, timeouts, tuple(components), assumptions)
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.engine.assumptions
 
-    def scaled(self, factor: Expr) -> "Law":
-        return replace(self, components=tuple((w * factor, b) for w, b in self.components))
+    @property
+    def is_independent(self) -> bool:
+        """Whether it is written as one product of marginals."""
+        return len(self.description) == 1 and len(self.description[0].factors) == len(
+            self.variables
+        )
+
+    @property
+    def has_density(self) -> bool:
+        factors = (factor for _, factors in self.description for factor in factors)
+        return not any(part.is_survival for factor in factors for _, part in factor)
+
+    def under(self, assumptions: Assumptions) -> "Law":
+        """The same law, for work whose further assumptions must stay its own."""
+        if not assumptions.witnesses[0]:
+            return self
+        return replace(self, engine=Engine(assumptions, self.engine.integrator.fork()))
+
+    def starting_with(self, order: Sequence[int]) -> "Law":
+        """The same law with these run times first."""
+        order = [*order, *(i for i in range(len(self.variables)) if i not in order)]
+        return replace(self, variables=tuple(self.variables[i] for i in order))
+
+    def block(self, part: Part) -> Block:
+        pairs = zip(self.variables, self.timeouts, strict=True)
+        return self.engine.block(part, {v: t for v, t in pairs if v in part.variables})
 
     def expect(self, roles: Sequence[Role]) -> list[Product]:
         """The expectation with the first variables in these roles, and the rest left free."""
         role_of = dict(zip(self.variables, roles, strict=False))
         return [
-            Product(
-                weight,
-                tuple(
-                    b.expect(tuple(role_of.get(v, Role.ANY) for v in b.variables)) for b in blocks
-                ),
-            )
-            for weight, blocks in self.components
+            Product(weight, tuple(self._of_factor(factor, role_of) for factor in factors))
+            for weight, factors in self.description
         ]
+
+    def _of_factor(self, factor: Factor, role_of: dict[Symbol, Role]) -> tuple[Piece, ...]:
+        own = factor[0][1].variables
+        roles = tuple(role_of.get(v, Role.ANY) for v in self.variables if v in own)
+        if (factor, roles) not in self._found:
+            parts = (times(self.block(part).expect(roles), weight) for weight, part in factor)
+            self._found[factor, roles] = tuple(piece for part in parts for piece in part)
+        return self._found[factor, roles]
 
     def constant(self, roles: Sequence[Role]) -> Expr:
         """An expectation in which no timeout has a part."""
@@ -108,23 +133,3 @@ class Law:
 def _line_of(cell: Cell, t: Symbol | None) -> Cell | None:
     bounds = tuple(bound for bound in cell.bounds if bound[0] == t)
     return replace(cell, bounds=bounds) if bounds else None
-
-
-def _independent_factors(
-    term: Expr, variables: tuple[Symbol, ...]
-) -> tuple[Expr, dict[tuple[Symbol, ...], Expr]]:
-    """A product as a constant and one factor for each set of variables that occur together."""
-    factors: list[Expr] = []
-    for factor in Mul.make_args(term):
-        factors += map(exp, Add.make_args(factor.args[0])) if isinstance(factor, exp) else [factor]
-    weight = S.One
-    groups = {frozenset([v]): S.One for v in variables}
-    for factor in factors:
-        touched = [group for group in groups if not group.isdisjoint(symbols_of(factor))]
-        if touched:
-            product = Mul(factor, *(groups.pop(group) for group in touched))
-            groups[frozenset().union(*touched)] = product
-        else:
-            weight *= factor
-    ordered = {tuple(v for v in variables if v in group): f for group, f in groups.items()}
-    return weight, dict(sorted(ordered.items(), key=lambda item: variables.index(item[0][0])))

@@ -131,7 +131,7 @@ class _Search:
             if best[0] == -math.inf:
                 return self._point(place)
         step = 1.0
-        for _ in range(40):
+        for _ in range(40 if self._axes else 0):
             moves = [
                 [s + side * step * (i == axis) for i, s in enumerate(best[1])]
                 for axis in range(len(self._axes))

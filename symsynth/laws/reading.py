@@ -22,6 +22,7 @@ Name: TypeAlias = str | Symbol
 
 MAX_DEPTH = 100
 MAX_EXPONENT = 100_000
+_INDEXED = re.compile(r"x_?(\d+)")
 _TIMEOUT = re.compile(r"tau(_\d+)?")
 
 
@@ -41,6 +42,19 @@ def names_of(names: Name | Iterable[Name]) -> tuple[str, ...]:
 
 def is_timeout(name: str) -> bool:
     return bool(_TIMEOUT.fullmatch(name.replace("τ", "tau")))
+
+
+def usual_variables(count: int) -> tuple[str, ...]:
+    return ("x", "y", "z")[:count] if count <= 3 else tuple(f"x_{i + 1}" for i in range(count))
+
+
+def variables_in(expr: Expr, candidates: Sequence[str]) -> tuple[str, ...]:
+    """The run times where none were named: x, y and perhaps z, or else x_1, x_2, ..."""
+    names = {symbol.name for symbol in symbols_of(expr)}
+    indexed = {int(match[1]): name for name in names if (match := _INDEXED.fullmatch(name))}
+    if len(indexed) > 1 and not names & {"x", "y"}:
+        return tuple(indexed[i] for i in sorted(indexed))
+    return tuple(name for name in candidates if name != "z" or name in names)
 
 
 @dataclass
@@ -70,6 +84,18 @@ class Reader:
         if expr.has(sp.nan, sp.zoo):
             raise InputError("the expression is undefined: it divides by zero")
         return expr
+
+    def settle(self, variables: Sequence[str]) -> tuple[Symbol, ...]:
+        """Say which names are the run times, where that was found out by reading."""
+        self.variables = variables
+        found = tuple(self.known.setdefault(n, Symbol(n, positive=True)) for n in variables)
+        if signed := [v for v in found if not v.is_positive]:
+            raise InputError(
+                f"name the run times with `variables`, so that {signed[0]} is positive"
+            )
+        self.taken_as_positive -= set(found)
+        self.originals = {new: old for new, old in self.originals.items() if new not in found}
+        return found
 
     def _values(self) -> dict[str, Expr]:
         """The values of parameters, which may themselves hold new parameters."""
@@ -111,6 +137,8 @@ def number(value: object, what: str) -> Expr:
 
 
 def _as_expression(source: object) -> Expr:
+    if hasattr(source, "_sympy_") and not isinstance(source, mpmath.mpf):
+        source = source._sympy_()
     if isinstance(source, Boolean) and not isinstance(source, Expr):
         return sp.Piecewise((1, source), (0, True))
     if isinstance(source, Expr) and not source.is_Matrix:

@@ -106,7 +106,10 @@ FUNCTIONS: dict[str, Signature] = {
         name: _special(getattr(sympy, name), 2, orders=1, expands=True)
         for name in ("lowergamma", "uppergamma", "expint", "besseli", "besselj", "besselk")
     },
-    **{name: _special(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "Ei", "sign")},
+    **{
+        name: _special(getattr(sympy, name))
+        for name in ("erf", "erfc", "erfi", "Ei", "sign", "DiracDelta")
+    },
     **{name: _special(getattr(sympy, name)) for name in _CIRCULAR},
     **{a + name: _special(getattr(sympy, "a" + name)) for name in _CIRCULAR for a in ("a", "arc")},
     **dict.fromkeys(("Abs", "abs"), Signature(_abs)),

@@ -36,6 +36,11 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * math.log2(10)) + 10
 
 
+def most_bits(bits: int, dimension: int) -> int:
+    """How far precision may rise against cancellation. Quadrature pays dearly for it."""
+    return bits + 40 if dimension > 1 else 2 * bits + 80 if dimension else 8 * bits + 20_000
+
+
 def refine(compute: Callable[[], arb], enough: Callable[[arb], bool], bits: int, most: int) -> arb:
     """Double the precision from `bits` until the ball is `enough`; else the ball at `most`."""
     while True:
@@ -52,7 +57,7 @@ def accurate(compute: Callable[[], arb], bits: int, most: int | None = None) -> 
     def enough(ball: arb) -> bool:
         return ball == INFINITY or (ball.is_finite() and ball.rel_accuracy_bits() >= bits + 8)
 
-    ball = refine(compute, enough, bits + 40, most or 8 * bits + 20_000)
+    ball = refine(compute, enough, bits + 40, most or most_bits(bits, 0))
     if not enough(ball):
         raise UndecidedError("the value could not be computed to the digits asked for")
     return ball

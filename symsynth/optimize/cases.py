@@ -8,10 +8,11 @@ from itertools import combinations, groupby
 from sympy import Expr, Mul, Rel, S, Symbol, oo
 
 from symsynth.expressions import depends, size, substitute
-from symsynth.integration.assumptions import Assumptions, Undecidable
+from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.cells import Cell
 from symsynth.integration.constants import joined, shortest, simplified
 from symsynth.integration.rational import factored
+from symsynth.integration.regions import regions
 from symsynth.integration.segments import Segment, holds_at
 from symsynth.integration.signs import NONNEGATIVE, evident_sign
 from symsynth.integration.tidy import tidy_constant
@@ -50,28 +51,15 @@ def cases(
 ) -> list[Case]:
     """Every case in which the sign of the slope can be followed along the whole line."""
     found: list[Case] = []
-    pending: list[tuple[Expr, ...]] = [()]
-    for _ in range(_MOST_CASES):
-        if not pending:
-            break
-        given = pending.pop(0)
-        branch = assumptions.fork()
-        if not all(map(branch.require, given)):
+    for outcome in regions(assumptions, partial(_local_minima, t, slope), _MOST_CASES):
+        if outcome is None:
             continue
-        before = set(branch.known)
-        try:
-            places = _local_minima(t, slope, branch)
-        except Undecidable:
-            places = []
-        # Each thing assumed on the way could have gone the other way.
-        assumed = [expr for expr in branch.known if expr not in before]
-        pending += [(*given, *assumed[:i], -expr) for i, expr in enumerate(assumed)]
+        branch, places = outcome
         height = partial(_height, t=t, value=value, ends=ends, assumptions=branch)
         for place, where in _compared(places, height, branch):
-            timeout = place and shortest(
-                place.expand(deep=False), tidy_constant(place, Cell((), where))
-            )
-            found.append(Case(timeout, tuple(where.conditions(since=assumptions))))
+            if place is not None:
+                place = shortest(place.expand(deep=False), tidy_constant(place, Cell((), where)))
+            found.append(Case(place, tuple(where.conditions(since=assumptions))))
     return _merged(found)
 
 

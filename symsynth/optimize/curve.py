@@ -17,7 +17,7 @@ from symsynth.integration.limits import limit
 from symsynth.integration.rational import vanishes
 from symsynth.integration.segments import Segment, holds_at
 from symsynth.integration.terms import Expander
-from symsynth.numerics.balls import INFINITY, accurate, precision
+from symsynth.numerics.balls import INFINITY, accurate, most_bits, precision
 from symsynth.numerics.formula import Formula, NotNumeric, sign_of_number
 from symsynth.numerics.functions import integer_power
 from symsynth.numerics.landmarks import landmarks
@@ -82,13 +82,13 @@ class Branches:
             gap = place - self.segments[index].high
             side = 1 if ball > self.knots[index] else 0 if vanishes(gap) else sign_of_number(gap)
             if not side:
-                return Formula(self._right_limit(index + 1))
+                return Formula(self.right_limit(index + 1))
             if side < 0:
                 break
             index += 1
         return lambda: self(where(), index)
 
-    def _right_limit(self, index: int) -> Expr:
+    def right_limit(self, index: int) -> Expr:
         low, high, expr = self.segments[index]
         if expr is oo or holds_at(expr, self._t, low):
             return substitute(expr, {self._t: low})
@@ -146,14 +146,7 @@ class Curve:
         return self.before(ball) + self.after(ball)
 
     def most_bits(self, bits: int) -> int:
-        """How far precision may rise against cancellation. Quadrature pays dearly for it."""
-        return (
-            bits + 40
-            if self.dimension > 1
-            else 2 * bits + 80
-            if self.dimension
-            else 8 * bits + 20_000
-        )
+        return most_bits(bits, self.dimension)
 
     def at(self, timeout: Expr) -> Evaluation:
         """ET at an exact timeout, at the precision in force when it is called."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from flint import arb
 from sympy import Expr, S, oo
@@ -25,26 +25,34 @@ _QUADRATURE_EFFORT = {1: (1e-3, 400), 2: (3e-2, 40)}
 
 @dataclass(frozen=True)
 class Minimum:
-    """`places` are tied, the simplest first. On each of `plateaus`, every timeout ties too.
+    """`places` are the tied choices of timeouts, the simplest first."""
 
-    `single` is the lower of the two ends.
-    """
-
-    places: tuple[arb, ...]
+    places: tuple[tuple[arb, ...], ...]
     value: arb
+    # The least mean with no switch.
     single: arb
     flat: bool
     lower_bound: arb | None
     doubt: str | None
+    # Stretches on which every timeout ties too.
     plateaus: tuple[tuple[arb, arb], ...] = ()
+    # The value as an expression, where it is that of one algorithm alone.
+    exact: Expr | None = None
+    # How many bits of the timeouts are right, where that is fewer than were asked for.
+    bits: int | None = None
 
 
-def minimum(curve: Curve, bits: int) -> Minimum:
-    cover = Cover(curve)
-    tolerance, effort = CERTIFIED_GAP / 2, _MOST_SPLITS + 20 * len(curve.knots)
+def minimum(
+    curve: Curve, bits: int, gap: float | None = None, tie_bits: int | None = None
+) -> Minimum:
+    """The lower bound is within `gap` of the value. `tie_bits` replaces `bits` in telling ties."""
+    cover, gap = Cover(curve), gap or CERTIFIED_GAP
+    tolerance, effort = gap / 2, _MOST_SPLITS + 20 * len(curve.knots)
     if not curve.slope_is_closed:
         tolerance, effort = _QUADRATURE_EFFORT[min(curve.dimension, 2)]
-    tie_bits = bits if curve.dimension else max(bits + 10, _TIE_BITS)
+    tie_bits = tie_bits or bits
+    tie_bits = tie_bits if curve.dimension else max(tie_bits + 10, _TIE_BITS)
+    working = max(bits, tie_bits) + 4
     cover.tighten(tolerance, 30)
     flat = _is_flat(curve, cover)
     for attempt in range(3):
@@ -52,35 +60,41 @@ def minimum(curve: Curve, bits: int) -> Minimum:
             tolerance / 1000**attempt, 30 if flat and cover.splits else effort * (attempt + 1)
         )
         places, plateaus = ([], []) if flat else _local_minima(curve, cover, bits, tie_bits)
-        values = {place: curve.value(place, tie_bits + 4) for place in [S.Zero, oo, *places]}
-        with precision(tie_bits + 30):
+        values = {place: curve.value(place, working) for place in [S.Zero, oo, *places]}
+        with precision(working + 30):
             least = min(values.values(), key=arb.mid)
             if least.lower() <= cover.best * (1 + arb((1, -56))):
                 tied = [p for p, v in values.items() if v <= least * (1 + arb((1, -tie_bits)))]
                 break
     else:
         raise UndecidedError("the minimum could not be located")
-    lower_bound, doubt = _certificate(curve, cover, least)
+    lower_bound, doubt = _certificate(curve, cover, least, gap)
     return Minimum(
-        tuple(value_of(place, bits + 4) for place in tied),
+        tuple((value_of(place, bits + 4),) for place in tied),
         values[tied[0]],
         min(values[S.Zero], values[oo], key=arb.mid),
         flat,
         lower_bound,
         doubt,
         tuple((value_of(a, bits), value_of(b, bits)) for a, b in plateaus if a in tied),
+        curve.ends[tied[0] is oo] if tied[0] in (0, oo) else None,
     )
 
 
-def _certificate(curve: Curve, cover: Cover, least: arb) -> tuple[arb | None, str | None]:
+def _certificate(
+    curve: Curve, cover: Cover, least: arb, gap: float
+) -> tuple[arb | None, str | None]:
     if curve.dimension:
         return None, "the values come from quadrature, whose error is only estimated"
     with precision(128):
         bound = min(cover.lower_bound, (least * (1 - arb((1, -48)))).lower())
-        if bound >= least * (1 - arb(CERTIFIED_GAP)):
+        if bound >= least * (1 - arb(gap)):
             return bound, None
-        gap = float(1 - bound / least)
-    return bound, f"after {cover.splits} splits the proven bound is still {gap:.1e} below the value"
+        left = float(1 - bound / least)
+    return (
+        bound,
+        f"after {cover.splits} splits the proven bound is still {left:.1e} below the value",
+    )
 
 
 def _is_flat(curve: Curve, cover: Cover) -> bool:
@@ -106,6 +120,7 @@ def _local_minima(
             samples = [*reversed(list(_outwards(cover, samples[0], run[0], tie_bits))), *samples]
         if run[-1].t == INFINITY:
             samples += _outwards(cover, samples[-1], run[-1], tie_bits)
+        places += _jumps(curve, cover, samples)
         stretches = [list(alike) for _, alike in groupby(samples, key=lambda sample: sample.sign)]
         for i, stretch in enumerate(stretches[:-1]):
             following = stretches[i + 1 : i + 3]
@@ -126,6 +141,19 @@ def _local_minima(
                 to_rational(rising_root(curve.slope, left.t, right.t, bits + 4, most))
             ]
     return places, plateaus
+
+
+def _jumps(curve: Curve, cover: Cover, samples: list[Sample]) -> Iterator[Expr]:
+    """The knots at which a point mass makes ET drop, short of the end of the first algorithm."""
+    with precision(128):
+        for left, right in pairwise(samples):
+            knot = cover.knot_between(left, right)
+            if (
+                knot is not None
+                and not right.after.is_zero()
+                and right.after < left.after * (1 - 1e-15)
+            ):
+                yield curve.knots[knot][0]
 
 
 def _outwards(cover: Cover, start: Sample, end: Sample, tie_bits: int) -> Iterator[Sample]:

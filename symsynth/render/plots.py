@@ -121,6 +121,38 @@ def draw_density(
     return ax
 
 
+def draw_contours(
+    heights: Sequence[Sequence[float]],
+    grid: tuple[Sequence[float], Sequence[float]],
+    labels: tuple[str, str, str],
+    marks: Sequence[tuple[str, float, float]],
+    ax: Axes | None = None,
+) -> Axes:
+    """`heights` has a row for each y. A mark past the grid is an arrow at its edge."""
+    import numpy as np
+
+    ax = _new_axes() if ax is None else ax
+    values = np.ma.masked_invalid(np.array(heights, dtype=float))
+    low, high = (
+        (float(v) for v in np.percentile(values.compressed(), [0, 90]))
+        if values.count()
+        else (0, 1)
+    )
+    # Levels crowd towards the minimum, where the reader looks.
+    levels = low + max(high - low, 1e-6 * abs(low)) * np.linspace(0, 1, 15) ** 1.7
+    filled = ax.contourf(*grid, values, levels=levels, cmap="viridis", extend="both")
+    ax.contour(*grid, values, levels=levels[1:], colors="white", linewidths=0.3)
+    ax.figure.colorbar(filled, ax=ax, format="%.4g").set_label(labels[2], **_VERBATIM)
+    for label, x, y in marks:
+        shape = ">" if x > grid[0][-1] else "^" if y > grid[1][-1] else "o"
+        place = min(x, grid[0][-1]), min(y, grid[1][-1])
+        ax.plot(*place, shape, color="#D55E00", mec="white", ms=9, clip_on=False, label=label)
+    if marks:
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.02), frameon=False)
+    _label(ax, *labels[:2])
+    return ax
+
+
 def check_path(path: str | os.PathLike[str]) -> None:
     """Raise InputError now if `save` could not write there."""
     target = Path(path)

@@ -6,7 +6,6 @@ import sympy as sp
 
 import symsynth as ss
 from symsynth import tau
-from symsynth.derivation import result
 from tests.support import LOMAX, SECTION_2_3, at
 
 LOGNORMAL = "exp(-(log(x)-mu)^2/2) exp(-y)/(x sqrt(2 pi))"
@@ -116,8 +115,8 @@ def test_formulas_for_the_best_timeout_match_the_numerical_minimum(density):
 
 def test_a_sweep_derives_again_only_outside_the_conditions(monkeypatch):
     d = ss.derive(LOMAX, values={"s": 2, "b": "1/5"})
-    again, original = [], result.Derivation.subs
-    monkeypatch.setattr(result.Derivation, "subs", lambda *a: again.append(a[1]) or original(*a))
+    again, original = [], ss.Derivation.subs
+    monkeypatch.setattr(ss.Derivation, "subs", lambda *a: again.append(a[1]) or original(*a))
     sweep = d.sweep("a", [0.2, 0.5, 1, 2, 3])
     assert [best.timeouts[0] for best in sweep.optima] == pytest.approx([0, 0.5, 3, 8, 13])
     assert [list(values.values()) for values in again] == [[1]]

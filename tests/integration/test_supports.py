@@ -1,10 +1,11 @@
 """Regions cut into cells: their areas are known from geometry."""
 
+import re
+
 import pytest
 import sympy as sp
 
 import symsynth as ss
-from symsynth.numerics.formula import value_of
 
 OMEGA = float(sp.LambertW(1))
 
@@ -27,6 +28,7 @@ OMEGA = float(sp.LambertW(1))
     ],
 )
 def test_the_area_of_a_region(region, area):
-    d = ss.derive(region, normalize=True, time_limit=0)
-    mass = value_of(1 / d._model.scale)
-    assert float(mass) == pytest.approx(float(area), rel=1e-13)
+    with pytest.raises(ss.InputError, match="not 1") as refusal:
+        ss.derive(f"7 ({region})")
+    mass = re.search(r"([\d.]+), not 1", str(refusal.value))[1]
+    assert float(mass) == pytest.approx(7 * float(area), rel=1e-10)

@@ -1,0 +1,1 @@
+"""A formula held against a derivation."""

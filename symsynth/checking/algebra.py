@@ -1,0 +1,106 @@
+"""Proofs that an expression is zero on a cell. Numbers have no part in them."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import sympy as sp
+from sympy import Add, Expr, Integral, S, Symbol, oo
+from sympy.core.function import AppliedUndef
+
+from symsynth.expressions import depends, derivative, separated, substitute, symbols_of
+from symsynth.integration.assumptions import Undecidable
+from symsynth.integration.cells import Cell, Split
+from symsynth.integration.constants import standard_constants, with_plain_roots
+from symsynth.integration.kernels import Kernel, Terms, total
+from symsynth.integration.limits import limit
+from symsynth.integration.rational import vanishes
+from symsynth.integration.terms import Expander
+from symsynth.integration.tidy import family
+
+_MOST_DERIVATIVES = 3
+# Continuous wherever they are real, so that a zero derivative makes them constant.
+_CONTINUOUS = (
+    *(sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh),
+    *(sp.erf, sp.erfc, sp.erfi, sp.uppergamma, sp.lowergamma, sp.betainc, sp.expint),
+)
+
+
+def is_zero(expr: Expr, variables: Sequence[Symbol], cell: Cell) -> bool:
+    """True only with a proof. `variables` are those of the cell, the innermost last."""
+    with suppress(Undecidable, Split):
+        return _is_zero(
+            with_plain_roots(standard_integrals(expr), cell.assumptions), variables, cell, 0
+        )
+    return False
+
+
+def _is_zero(expr: Expr, variables: Sequence[Symbol], cell: Cell, derivatives: int) -> bool:
+    if not variables:
+        return _constant_is_zero(expr)
+    *outer, v = variables
+    families: dict[Kernel, Terms] = {}
+    for kernel, c in Expander(v, cell, fully=True, lenient=True)(expr).items():
+        if not _is_zero(c, outer, cell.without(v), 0):
+            families.setdefault(family(kernel, v), {})[kernel] = c
+    rest = Add(
+        *(part for terms in families.values() if not _constant_is_zero(part := total(terms)))
+    )
+    if rest == 0 or (len(families) > 1 and _constant_is_zero(rest)):
+        return True
+    if derivatives >= _MOST_DERIVATIVES or not _is_continuous(rest, v, cell):
+        return False
+    if not _is_zero(derivative(rest, v), variables, cell, derivatives + 1):
+        return False
+    low, high = cell.range(v)
+    for end, side in ((low, 1), (high, -1)):
+        with suppress(Undecidable):
+            if _is_zero(limit(rest, v, end, side, cell), outer, cell.without(v), 0):
+                return True
+    return False
+
+
+def _constant_is_zero(expr: Expr) -> bool:
+    if expr == 0 or vanishes(expr):
+        return True
+    if expr.has(oo, -oo) and not expr.has(Integral):
+        return False
+    standard = standard_constants(expr)
+    if vanishes(standard):
+        return True
+    return bool(expr.has(sp.log)) and vanishes(sp.expand_log(standard, factor=True))
+
+
+def _is_continuous(expr: Expr, v: Symbol, cell: Cell) -> bool:
+    functions = [f for f in expr.atoms(sp.Function, Integral) if depends(f, v)]
+    poles = [p.base for p in expr.atoms(sp.Pow) if depends(p.base, v) and not p.exp.is_nonnegative]
+    poles += [f.args[0] for f in functions if isinstance(f, sp.log)]
+    return all(isinstance(f, _CONTINUOUS) for f in functions) and all(map(cell.proven_sign, poles))
+
+
+def standard_integrals(expr: Expr) -> Expr:
+    """Integrals of undefined densities, as constants times integrals from 0 in one variable."""
+    integrals = [node for node in expr.atoms(Integral) if node.has(AppliedUndef)]
+    if not integrals:
+        return expr
+    outermost = {node: _standard_integral(node) for node in integrals}
+    return substitute(expr, outermost)
+
+
+_U = sp.Dummy("u", positive=True)
+
+
+def _standard_integral(integral: Integral) -> Expr:
+    integrand = standard_integrals(integral.function)
+    for v, low, high in integral.limits:
+        terms = (separated(term, v) for term in Add.make_args(sp.expand_mul(integrand)))
+        integrand = Add(*(c * (_from_zero(f, v, high) - _from_zero(f, v, low)) for c, f in terms))
+    return integrand
+
+
+def _from_zero(integrand: Expr, v: Symbol, end: Expr) -> Expr:
+    if end == 0:
+        return S.Zero
+    if isinstance(integrand, AppliedUndef) and end is oo:
+        return S.One
+    dummy = _U if _U not in symbols_of(integrand) and not integrand.has(Integral) else v
+    return Integral(substitute(integrand, {v: dummy}), (dummy, 0, end))

@@ -1,0 +1,123 @@
+"""Expectations as numbers, at exact timeouts or along a search."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from flint import arb, ctx
+from sympy import Expr, S, Symbol, oo
+
+from symsynth.derivation.stages import Term
+from symsynth.expressions import integral_depth
+from symsynth.integration.pieces import Piece
+from symsynth.laws.blocks import Role
+from symsynth.laws.law import Law
+from symsynth.numerics.balls import INFINITY, precision
+from symsynth.numerics.formula import Formula, Point
+
+# An exact number, or a ball that is exact. Only SymPy's 0 and oo stand for those two.
+Timeout = Expr | arb
+
+
+class Expectations:
+    """Everything is continuous from the right in the timeouts: a run that takes τ has finished."""
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+        self._products = cache(self._compiled)
+        self._factor = cache(_Factor)
+        self._number = cache(Formula)
+
+    def __call__(self, terms: Sequence[Term], timeouts: Sequence[Timeout]) -> arb:
+        place = _Place(
+            {
+                t: (lambda value=value: value) if isinstance(value, arb) else Formula(value)
+                for t, value in zip(self.law.timeouts, timeouts, strict=False)
+                if value is not oo and value is not S.Zero
+            }
+        )
+        found: dict[_Factor, arb] = {}
+        total = arb(0)
+        for factor, roles in terms:
+            for weight, factors in self._products(roles):
+                values = [
+                    found.get(f) if f in found else found.setdefault(f, f(place)) for f in factors
+                ]
+                if any(value.is_zero() for value in values):
+                    continue
+                if INFINITY in values:
+                    return INFINITY
+                product = self._number(factor)() * weight()
+                for value in values:
+                    product *= value
+                total += product
+        return total
+
+    def pieces(self, terms: Sequence[Term]) -> list[Piece]:
+        products = (product for _, roles in terms for product in self.law.expect(roles))
+        return [piece for _, factors in products for factor in factors for piece in factor]
+
+    def knots(self, terms: Sequence[Term], n: int) -> list[Expr]:
+        """The values of timeout n at which a formula changes, whatever the other timeouts are."""
+        t = self.law.timeouts[n]
+        ranges = [ends for p in self.pieces(terms) for v, *ends in p.cell.bounds if v == t]
+        ends = {end for both in ranges for end in both}
+        return sorted((end for end in ends if end.is_number and end not in (0, oo)), key=float)
+
+    def dimension(self, terms: Sequence[Term]) -> int:
+        """That of the deepest quadrature that these terms need."""
+        exprs = [*(p.expr for p in self.pieces(terms)), *(w for w, _ in self.law.description)]
+        return max(map(integral_depth, exprs))
+
+    def _compiled(self, roles: tuple[Role, ...]) -> list[tuple[Formula, list["_Factor"]]]:
+        return [
+            (self._number(weight), [self._factor(factor) for factor in factors])
+            for weight, factors in self.law.expect(roles)
+        ]
+
+
+class _Place:
+    def __init__(self, timeouts: dict[Symbol, Callable[[], arb]]) -> None:
+        self._timeouts = timeouts
+        self.point = {t: value() for t, value in timeouts.items()}
+
+    def nudged(self, bits: int) -> Point:
+        """A little to the right in every timeout, by unequal steps, which leaves every edge."""
+        steps = (arb((7 + i, -bits - 3)) for i in range(len(self._timeouts)))
+        return {t: value() * (1 + next(steps)) for t, value in self._timeouts.items()}
+
+
+class _Factor:
+    def __init__(self, pieces: tuple[Piece, ...]) -> None:
+        self._pieces = [
+            (
+                Formula(expr),
+                [Formula(v - low) for v, low, _ in cell.bounds if low != 0]
+                + [Formula(high - v) for v, _, high in cell.bounds if high is not oo],
+            )
+            for expr, cell in pieces
+        ]
+
+    def __call__(self, place: _Place) -> arb:
+        total = arb(0)
+        for formula, margins in self._pieces:
+            if all(_is_positive(margin, place) for margin in margins):
+                value = formula.at(place.point)
+                if value == INFINITY:
+                    return value
+                total += value if value.is_finite() else _from_the_right(formula, place)
+        return total
+
+
+def _is_positive(margin: Formula, place: _Place) -> bool:
+    if not (value := margin.at(place.point)).contains(0):
+        return bool(value > 0)
+    bits = ctx.prec
+    with precision(3 * bits):
+        return bool(margin.at(place.nudged(2 * bits)) > 0)
+
+
+def _from_the_right(formula: Formula, place: _Place) -> arb:
+    """For a formula such as erfc(log(τ - c)) at τ = c."""
+    bits = ctx.prec
+    with precision(3 * bits):
+        return formula.at(place.nudged(2 * bits)).union(formula.at(place.nudged(bits)))

@@ -1,0 +1,90 @@
+"""From what was read to a validated description, with what was taken for granted on the way."""
+
+from dataclasses import dataclass, field
+
+from sympy import Add, DiracDelta, Expr, Mul, Rel, S, Symbol, oo
+
+from symsynth.errors import InputError
+from symsynth.expressions import symbols_of
+from symsynth.integration.cells import Cell
+from symsynth.integration.tidy import tidy_constant
+from symsynth.laws import validation
+from symsynth.laws.description import Component, Description, Part, described, point_mass, scaled
+from symsynth.laws.law import Engine, Law
+from symsynth.laws.marginals import Constant, Independent, Node, Weighted
+from symsynth.laws.positivity import require_meaningful
+from symsynth.laws.survival import check_survival
+
+
+@dataclass
+class Builder:
+    timeouts: dict[Symbol, Symbol]
+    engine: Engine
+    normalize: bool
+    conditions: list[Rel] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # Whether some parameter values may spoil the law without breaking a condition.
+    is_doubtful: bool = False
+
+    def build(self, node: Node) -> tuple[Description, Expr]:
+        """The law, and its density or survival function as it is to be shown."""
+        if isinstance(node, Part):
+            return self._whole(node)
+        if isinstance(node, Constant):
+            return self._constant(*node)
+        descriptions, shown = zip(*map(self.build, node.laws), strict=True)
+        if isinstance(node, Independent):
+            factors = tuple(
+                tuple((weight * w, part) for weight, (factor,) in marginal for w, part in factor)
+                for marginal in descriptions
+            )
+            return (Component(S.One, factors),), Mul(*shown)
+        weights = self._weights(node)
+        pairs = zip(weights, descriptions, strict=True)
+        mixed = tuple(c for weight, law in pairs if weight != 0 for c in scaled(law, weight))
+        return mixed, Add(*(weight * expr for weight, expr in zip(weights, shown, strict=True)))
+
+    def _whole(self, whole: Part) -> tuple[Description, Expr]:
+        variables = whole.variables
+        validation.check_functions(whole.expr, variables)
+        require_meaningful(whole.expr, set(variables), self.engine.assumptions)
+        law = Law(
+            described(whole), variables, tuple(map(self.timeouts.get, variables)), self.engine
+        )
+        if whole.is_survival and whole.expr.has(DiracDelta):
+            raise InputError("a survival function has steps, not DiracDelta")
+        self.is_doubtful |= (
+            check_survival(whole, law) if whole.is_survival else validation.check_sign(law)
+        )
+        subject = "the survival function" if whole.is_survival else "the density"
+        if len(variables) < len(self.timeouts):
+            subject += f" of {variables[0]}"
+        scale = self._scale(law.constant([]), whole, subject)
+        return scaled(law.description, scale), scale * whole.expr
+
+    def _constant(self, v: Symbol, time: Expr) -> tuple[Description, Expr]:
+        if time is oo:
+            self.notes.append(f"{v} may never finish: that is the mass which its density lacks.")
+        elif not self.engine.assumptions.require(time):
+            raise InputError(f"a run time must be positive, not {time}")
+        description = (Component(S.One, (((S.One, point_mass(v, time)),),)),)
+        return description, S.Zero if time is oo else DiracDelta(v - time)
+
+    def _weights(self, node: Weighted) -> list[Expr]:
+        for weight in node.weights:
+            usable = weight.is_finite is not False and symbols_of(weight).isdisjoint(self.timeouts)
+            if weight != 0 and not (usable and self.engine.assumptions.require(weight)):
+                raise InputError(f"{weight} is no probability")
+        total = Add(*node.weights)
+        scale = self._scale(total, Part((), total), "the mixture")
+        return [weight * scale for weight in node.weights]
+
+    def _scale(self, mass: Expr, whole: Part, subject: str) -> Expr:
+        assumptions = self.engine.assumptions
+        conditions, notes = validation.check_mass(mass, whole, subject, assumptions, self.normalize)
+        self.conditions += conditions
+        self.notes += notes
+        scale = 1 / tidy_constant(mass, Cell((), assumptions)) if self.normalize else S.One
+        if scale != 1:
+            self.notes.append(f"T{subject[1:]} was divided by its mass.")
+        return scale

@@ -1,0 +1,134 @@
+"""Laws given as a list of independent marginals, and mixtures of laws."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy import DiracDelta, Expr, Symbol
+
+from symsynth.errors import InputError
+from symsynth.expressions import substitute, symbols_of
+from symsynth.laws.description import Part
+from symsynth.laws.reading import Reader
+
+# A marginal density may be written in any of these, whichever algorithm it belongs to.
+_STAND_INS = ("x", "y", "z", "t")
+
+
+@dataclass(frozen=True, init=False)
+class Mixture:
+    """With each probability, its law: `Mixture((0.9, "exp(-x)"), (0.1, math.inf))`.
+
+    The laws are all marginals, or all lists of marginals.
+    """
+
+    components: tuple[tuple[Any, Any], ...]
+
+    def __init__(self, *components: tuple[Any, Any]) -> None:
+        if not components or not all(is_list(pair) and len(pair) == 2 for pair in components):
+            raise InputError("a Mixture takes pairs of a probability and a law")
+        object.__setattr__(self, "components", tuple((p, frozen(law)) for p, law in components))
+
+
+class Constant(NamedTuple):
+    variable: Symbol
+    time: Expr
+
+
+class Weighted(NamedTuple):
+    weights: tuple[Expr, ...]
+    laws: tuple[Any, ...]
+
+
+class Independent(NamedTuple):
+    laws: tuple[Any, ...]
+
+
+Node = Part | Constant | Weighted | Independent
+
+
+def is_list(source: object) -> bool:
+    return isinstance(source, list | tuple)
+
+
+def frozen(source: Any) -> Any:
+    """A copy that later changes to the caller's objects cannot reach."""
+    if is_list(source):
+        return tuple(map(frozen, source))
+    has_density = hasattr(source, "_sympy_") and hasattr(source, "density")
+    return source._sympy_() if has_density else source
+
+
+def algorithms_in(source: object) -> int | None:
+    """How many marginals a list, or a mixture of lists, has. None for anything else."""
+    if isinstance(source, Mixture):
+        counts = {algorithms_in(law) for _, law in source.components}
+        if len(counts) > 1:
+            raise InputError("the laws of a Mixture must be for the same number of algorithms")
+        return counts.pop()
+    return len(source) if isinstance(source, list | tuple) else None
+
+
+def read_joint(source: Any, variables: tuple[Symbol, ...], reader: Reader) -> Node:
+    if isinstance(source, Mixture):
+        laws = tuple(read_joint(law, variables, reader) for _, law in source.components)
+        return Weighted(tuple(reader.read(p) for p, _ in source.components), laws)
+    random = [r for law in source if isinstance(law, sp.Basic) for r in _random_symbols(law)]
+    if len(set(random)) < len(random):
+        raise InputError("one random variable stands for two algorithms, which are not independent")
+    pairs = zip(source, variables, strict=True)
+    return Independent(tuple(read_marginal(law, v, reader) for law, v in pairs))
+
+
+def read_marginal(source: Any, v: Symbol, reader: Reader) -> Node:
+    if isinstance(source, Mixture):
+        laws = tuple(read_marginal(law, v, reader) for _, law in source.components)
+        return Weighted(tuple(reader.read(p) for p, _ in source.components), laws)
+    if isinstance(source, sp.Basic) and _random_symbols(source):
+        return Part((v,), reader.read(_density_of(source, v)))
+    expr = reader.read(source)
+    times = [s for s in symbols_of(expr) if s.name in (*_STAND_INS, *reader.variables)]
+    if len(times) > 1:
+        times = [s for s in times if s.name != "t" or s.name in reader.variables]
+    if len(times) > 1:
+        names = " and ".join(sorted(s.name for s in times))
+        raise InputError(f"a marginal is a density in one run time, but that of {v} holds {names}")
+    return Part((v,), substitute(expr, {times[0]: v})) if times else Constant(v, expr)
+
+
+def expressions_in(node: Node) -> Iterable[Expr]:
+    if isinstance(node, Part | Constant):
+        return [node[1]]
+    own = node.weights if isinstance(node, Weighted) else ()
+    return [*own, *(expr for law in node.laws for expr in expressions_in(law))]
+
+
+def _random_symbols(expr: sp.Basic) -> list[sp.Basic]:
+    """Found by name, so that `sympy.stats` is loaded only by those who use it."""
+    if type(expr).__name__ == "RandomSymbol":
+        return [expr]
+    return list(dict.fromkeys(r for arg in expr.args for r in _random_symbols(arg)))
+
+
+def _density_of(expr: Expr, v: Symbol) -> Expr:
+    """The density of a·X + b, from the distribution of X itself."""
+    random, *others = _random_symbols(expr)
+    u = sp.Dummy()
+    line = expr.xreplace({random: u})
+    scale, shift = line.diff(u), line.subs(u, 0)
+    distribution = getattr(random.pspace, "distribution", None)
+    if others or scale.has(u) or not scale.is_positive or distribution is None:
+        raise InputError(f"{expr} must be one random variable, scaled and shifted at most")
+    if random.pspace.is_Finite:
+        return sp.Add(
+            *(p * DiracDelta(v - scale * k - shift) for k, p in distribution.dict.items())
+        )
+    if not (random.pspace.is_Continuous and isinstance(support := distribution.set, sp.Interval)):
+        raise InputError(f"{expr} must be continuous, or take finitely many values")
+    low, high = scale * support.start + shift, scale * support.end + shift
+    if low.is_extended_negative:
+        raise InputError(f"{expr} can be negative, which a run time cannot")
+    density = distribution.pdf((v - shift) / scale) / scale
+    inside = sp.And(v > low, v < high)
+    return density if inside is sp.true else sp.Piecewise((density, inside), (0, True))
