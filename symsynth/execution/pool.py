@@ -124,6 +124,7 @@ class _Keeper:
             late = SymsynthError(f"{algorithm.name!r} did not finish in {timeout:g} s")
             return Outcome(TIMEOUT, seconds, error=late)
         stdout, stderr = map(_read, self._files)
+        error: BaseException | None
         if ending == keeper.DIED:
             value, error = None, _exit_error(algorithm, content)
         else:
