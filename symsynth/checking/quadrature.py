@@ -83,12 +83,12 @@ def _equation_13(
         return np.array([g, g * float(u / unit_x) if u < taus[-1] else 0, m])
 
     ends = [0, *taus, math.inf]
-    parts = [_integral(over_y, a, b, [*centres[0], *x_marks]) for a, b in pairwise(ends)]
+    parts = np.array([_integral(over_y, a, b, [*centres[0], *x_marks]) for a, b in pairwise(ends)])
     values = []
     for n, t in enumerate(taus, 1):
-        finished, (survival, _, rest) = sum(part[1] for part in parts[:n]), sum(parts[n:])
+        finished, (survival, _, rest) = parts[:n, 1].sum(), parts[n:].sum(axis=0)
         values.append((finished * unit_x + t * survival + rest * unit_y, survival))
-    return sum(parts)[0], values
+    return parts[:, 0].sum(), values
 
 
 def _integral(f: Callable[[arb], Any], low: float, high: float, marks: list[float]) -> Any:

@@ -1,7 +1,8 @@
 """Expectations as numbers, at exact timeouts or along a search."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
+from typing import TypeAlias
 
 from flint import arb, ctx
 from sympy import Expr, S, Symbol, oo
@@ -15,7 +16,7 @@ from symsynth.numerics.balls import INFINITY, precision
 from symsynth.numerics.formula import Formula, Point
 
 # An exact number, or a ball that is exact. Only SymPy's 0 and oo stand for those two.
-Timeout = Expr | arb
+Timeout: TypeAlias = Expr | arb
 
 
 class Expectations:
@@ -30,18 +31,16 @@ class Expectations:
     def __call__(self, terms: Sequence[Term], timeouts: Sequence[Timeout]) -> arb:
         place = _Place(
             {
-                t: (lambda value=value: value) if isinstance(value, arb) else Formula(value)
+                t: partial(arb, value) if isinstance(value, arb) else Formula(value)
                 for t, value in zip(self.law.timeouts, timeouts, strict=False)
                 if value is not oo and value is not S.Zero
             }
         )
-        found: dict[_Factor, arb] = {}
+        value_of = cache(lambda factor: factor(place))
         total = arb(0)
         for factor, roles in terms:
             for weight, factors in self._products(roles):
-                values = [
-                    found.get(f) if f in found else found.setdefault(f, f(place)) for f in factors
-                ]
+                values = list(map(value_of, factors))
                 if any(value.is_zero() for value in values):
                     continue
                 if INFINITY in values:

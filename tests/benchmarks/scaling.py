@@ -1,4 +1,4 @@
-"""How time grows with the size of a mixture, and how much memory the whole corpus takes.
+"""How time grows with components and with algorithms, and the memory that the corpus takes.
 
 python -m tests.benchmarks.scaling
 """
@@ -14,6 +14,7 @@ from tests.benchmarks.tables import duration, print_table
 from tests.families.expressions import build
 
 SIZES = (10, 100)
+ALGORITHMS = (2, 10)
 # The i-th of n components. Both sizes span the same range of scales, and no two terms merge.
 COMPONENTS = {
     "exponentials": "exp(-x/{s})/{s}*exp(-y/{t})/{t}",
@@ -32,10 +33,10 @@ def _mixture_stages(component, size):
     yield {"minimize": timed(derivation.minimize)[1]}
 
 
-def _mixture_rows(name, repeats, limit):
+def _rows(name, stages, arguments, options):
     runs = [
-        [run_cold(_mixture_stages, COMPONENTS[name], size, limit=limit) for _ in range(repeats)]
-        for size in SIZES
+        [run_cold(stages, *given, limit=options.limit) for _ in range(options.repeats)]
+        for given in arguments
     ]
     for call in ("derive", "minimize"):
         if errors := [run["error"] for group in runs for run in group if call not in run]:
@@ -43,6 +44,16 @@ def _mixture_rows(name, repeats, limit):
         else:
             small, large = (min(run[call] for run in group) for group in runs)
             yield name, f"`{call}`", duration(small), duration(large), f"{large / small:.1f}"
+
+
+def _portfolio_stages(count, listed):
+    """Different Lomax and Weibull laws in turn, so that no integral serves twice."""
+    laws = ("{n}*(1 + {v})**(-{n} - 1)", "{n}*exp(-{n}*sqrt({v}))/(2*sqrt({v}))")
+    names = ["x" if listed else f"x_{n + 1}" for n in range(count)]
+    marginals = [laws[n % 2].format(n=n + 2, v=v) for n, v in enumerate(names)]
+    derivation, seconds = timed(ss.derive, marginals if listed else "*".join(marginals))
+    yield {"derive": seconds}
+    yield {"minimize": timed(derivation.minimize)[1]}
 
 
 def _print_memory():
@@ -67,7 +78,22 @@ def main():
     if options.only != "memory":
         print_table(
             ("Mixture", "Call", *(f"{size} components" for size in SIZES), "Ratio"),
-            [r for name in COMPONENTS for r in _mixture_rows(name, options.repeats, options.limit)],
+            [
+                row
+                for name, component in COMPONENTS.items()
+                for row in _rows(name, _mixture_stages, [(component, n) for n in SIZES], options)
+            ],
+        )
+        print()
+        print_table(
+            ("Independent laws", "Call", *(f"{n} algorithms" for n in ALGORITHMS), "Ratio"),
+            [
+                row
+                for name, listed in (("as a list", True), ("as one density", False))
+                for row in _rows(
+                    name, _portfolio_stages, [(n, listed) for n in ALGORITHMS], options
+                )
+            ],
         )
     if options.only != "time":
         _print_memory()
