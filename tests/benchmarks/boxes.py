@@ -11,6 +11,7 @@ from itertools import pairwise
 from math import isqrt
 from time import process_time
 
+import numpy as np
 from flint import arb, fmpq
 
 from symsynth.data.fitting import fit
@@ -83,36 +84,45 @@ def _against_the_paper(name, given, number):
     return name, _TYPES[number], f"{direct:,.0f} s", duration(swept), f"{direct / swept:,.0f}"
 
 
+def _mean_seconds(given):
+    """Of `fit` and `minimize`. The small size runs ten times, so that both meet as much noise."""
+    points = [(Fraction(a + b, 2), Fraction(c + d, 2)) for a, b, c, d in given]
+    runs = []
+    for _ in range(SIZES[-1] // len(given)):
+        fitted, fitting = _timed(fit, points, given)
+        best, minimizing = _timed(fitted.minimize)
+        assert best.gain > 0
+        runs.append((fitting, minimizing))
+    return np.mean(runs, axis=0)
+
+
 def _growth(name, layouts, repeats):
-    fits, minima = [], []
-    for given in layouts:
-        points = [(Fraction(a + b, 2), Fraction(c + d, 2)) for a, b, c, d in given]
-        runs = [_timed(fit, points, given) for _ in range(repeats)]
-        fits.append(min(seconds for _, seconds in runs))
-        minima.append(min(_timed(fitted.minimize)[1] for fitted, _ in runs))
-        assert runs[0][0].minimize().gain > 0
-    for call, (small, large) in (("`fit`", fits), ("`minimize`", minima)):
+    fastest = np.min([list(map(_mean_seconds, layouts)) for _ in range(repeats)], axis=0)
+    for call, (small, large) in zip(("`fit`", "`minimize`"), fastest.T, strict=True):
         yield name, call, duration(small), duration(large), f"{large / small:.1f}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--repeats", type=int, default=3, help="the fastest counts")
-    repeats = parser.parse_args().repeats
+    parser.add_argument("--only", choices=("paper", "growth"))
+    parser.add_argument("--repeats", type=int, default=3, help="for growth; the fastest counts")
+    options = parser.parse_args()
     layouts = {
         layout.__name__: [list(layout(size, random.Random(size))) for size in SIZES]
         for layout in (bricks, planks)
     }
-    print(f"{SIZES[0]:,} boxes. Equation (35) is extrapolated from {_SAMPLED} of its points.\n")
-    with precision(192):
+    if options.only != "growth":
+        print(f"{SIZES[0]:,} boxes. Equation (35) is extrapolated from {_SAMPLED} of its points.\n")
+        with precision(192):
+            print_table(
+                ("Layout", "Both sides in", "Equation (35)", "Sweep", "Ratio"),
+                [_against_the_paper(name, layouts[name][0], t) for name in layouts for t in _TYPES],
+            )
+    if options.only != "paper":
         print_table(
-            ("Layout", "Both sides in", "Equation (35)", "Sweep", "Ratio"),
-            [_against_the_paper(name, layouts[name][0], t) for name in layouts for t in _TYPES],
+            ("Layout", "Call", *(f"{size:,} boxes" for size in SIZES), "Ratio"),
+            [row for name in layouts for row in _growth(name, layouts[name], options.repeats)],
         )
-    print_table(
-        ("Layout", "Call", *(f"{size:,} boxes" for size in SIZES), "Ratio"),
-        [row for name in layouts for row in _growth(name, layouts[name], repeats)],
-    )
 
 
 if __name__ == "__main__":

@@ -77,6 +77,10 @@ def _set_range(ax: "Axes", axis: str, times: Floats, low: float, high: float) ->
             scale("log")
         else:
             scale("symlog", linthresh=10 ** np.floor(np.log10(shortest)), linscale=0.5)
+    # A margin, so that the frame hides no narrow box.
+    transform = getattr(ax, f"{axis}axis").get_transform()
+    ends = transform.transform([low, high])
+    low, high = transform.inverted().transform(ends + np.ptp(ends) * np.array([-0.02, 0.02]))
     getattr(ax, f"set_{axis}lim")(low, high)
 
 

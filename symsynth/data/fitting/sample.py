@@ -65,8 +65,11 @@ def mean_times(first: Floats, second: Floats, taus: Floats) -> Floats:
 
 def sample_of(data: Any, algorithms: Iterable[str] | None, unsolved: str | float | None) -> Sample:
     if isinstance(data, str | os.PathLike | Mapping) or hasattr(data, "columns"):
-        data = read_runtimes(data)
-    sample = Sample(data, data.times) if isinstance(data, Runtimes) else _of_points(data)
+        runtimes = read_runtimes(data, algorithms=algorithms)
+        # The caller never sees this table, so what the reader left out goes into the fit's notes.
+        sample, algorithms = Sample(runtimes, runtimes.times, runtimes.notes), None
+    else:
+        sample = Sample(data, data.times) if isinstance(data, Runtimes) else _of_points(data)
     if algorithms is not None:
         chosen = sample.runtimes.select(algorithms)
         columns = [sample.algorithms.index(name) for name in chosen.algorithms]
@@ -114,7 +117,7 @@ def _completed(sample: Sample, choice: str | float) -> Sample:
         rest = Runtimes(
             [runtimes.tasks[int(i)] for i in kept], sample.algorithms, sample.times[kept]
         )
-        return Sample(replace(rest, unit=runtimes.unit), sample.given[kept], (note,))
+        return Sample(replace(rest, unit=runtimes.unit), sample.given[kept], (*sample.notes, note))
     time = time or runtimes.cutoff
     if time is None:
         raise InputError("no cutoff is known: give one (--cutoff), or a time for unsolved runs")
@@ -126,7 +129,7 @@ def _completed(sample: Sample, choice: str | float) -> Sample:
         "means may be far higher, and the best timeout different."
     )
     filled = replace(runtimes, times=np.where(missing, time, sample.times), cutoff=None)
-    return Sample(filled, np.where(missing, time, sample.given), (note,))
+    return Sample(filled, np.where(missing, time, sample.given), (*sample.notes, note))
 
 
 def _time(choice: str | float) -> float:

@@ -8,6 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from symsynth.data.fitting import fit
+from symsynth.data.reading import read_runtimes
 from symsynth.data.runtimes import Runtimes
 from symsynth.render.document import article
 
@@ -76,6 +77,12 @@ def test_more_than_two_algorithms_must_be_named(command, file):
     file.write_text("task,A,B,C\np,1,2,3\n")
     assert "--algorithms" in command("fit", file, "--family", "auto")[2]
     assert "x is the time of C" in command("fit", file, "--algorithms", "C,A")[1]
+
+
+def test_the_library_reads_a_file_and_passes_on_how(file):
+    found = fit(file, algorithms=NAMES[::-1])
+    assert found.algorithms == NAMES[::-1]
+    assert set(read_runtimes(file, algorithms=NAMES[::-1]).notes) < set(found.notes)
 
 
 def test_the_plot_is_written(command, file, tmp_path):
