@@ -1,6 +1,8 @@
 """Scenarios of the Algorithm Selection Library (Bischl et al. 2016), and their ARFF files."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +10,7 @@ import numpy as np
 import yaml
 
 from symsynth.data.reading.cells import number_in
-from symsynth.data.reading.files import check_cells, decode, read_bytes
+from symsynth.data.reading.files import MOST_BYTES, check_cells, decode, read_bytes
 from symsynth.data.reading.long import read_long
 from symsynth.data.reading.options import Notes, Options, option, quote, quoted
 from symsynth.data.reading.runs import Runs
@@ -32,7 +34,8 @@ def is_arff(text: str) -> bool:
 def arff_table(text: str) -> Table:
     check_cells(text.count(",") + text.count("\n"))
     lines = text.replace("\r", "" if "\n" in text else "\n").split("\n")
-    header, rows, numbers, in_data = [], [], [], False
+    header: list[str] = []
+    rows, numbers, in_data = [], [], False
     for number, line in enumerate(map(str.strip, lines), 1):
         if not line or line.startswith("%"):
             continue
@@ -40,7 +43,7 @@ def arff_table(text: str) -> Table:
             row = _values(line)
             if len(row) != len(header):
                 raise InputError(f"row {number} has {len(row)} values for {len(header)} attributes")
-            rows.append(row)
+            rows.append(tuple(row))
             numbers.append(number)
         elif found := _ATTRIBUTE.match(line):
             header.append("".join(found.groups("")))
@@ -67,45 +70,58 @@ def read_scenario(folder: Path, options: Options, notes: Notes) -> Runs:
             f"the folder is not an ASlib scenario: it has no {' and no '.join(absent)}. "
             "For a table, give the file's name"
         )
-    description = _description(folder / DESCRIPTION, options)
-    table = _read(folder / RUNS, options, notes)
-    time_column = options.time_column or _time_column(table, description)
-    try:
-        for name, values in options.where.items():
-            table = table.where(name, values, notes)
-        runs = read_long(
-            table, replace(options, time_column=time_column), notes, "an ASlib scenario"
-        )
-    except InputError as error:
-        raise InputError(f"{RUNS}: {error}") from None
+    with _inside(DESCRIPTION):
+        text = _text(folder / DESCRIPTION, options, Notes(), MOST_DESCRIPTION_BYTES)
+        description = _description(text)
+        cutoff = _cutoff(description)
+    with _inside(RUNS):
+        table = arff_table(_text(folder / RUNS, options, notes)).where(options.where, notes)
+        time_column = options.time_column or _time_column(table, description)
+        named = replace(options, time_column=time_column)
+        if {"instance_id", "algorithm"} <= set(table.header):
+            task, algorithm = options.task_column, options.algorithm_column
+            named = replace(
+                named,
+                task_column=task or ("instance_id",),
+                algorithm_column=algorithm or ("algorithm",),
+            )
+        runs = read_long(table, named, notes, "an ASlib scenario")
+    folds = None
+    if (folder / FOLDS).is_file():
+        with _inside(FOLDS):
+            table = arff_table(_text(folder / FOLDS, options, Notes()))
+            folds = _folds(table, runs.tasks.distinct, notes)
     # The number beside a failure may be anything, up to ten times the cutoff.
     lasted = np.full_like(runs.times.lasted, np.nan)
     return replace(
         runs,
         times=replace(runs.times, lasted=lasted, marks_timeouts=True),
         place=lambda run: f"{RUNS}, {runs.place(run)}",
-        cutoff=_cutoff(description),
-        folds=_folds(folder / FOLDS, runs.tasks.distinct, options, notes),
+        cutoff=cutoff,
+        folds=folds,
     )
 
 
-def _read(path: Path, options: Options, notes: Notes) -> Table:
-    data = read_bytes(path)
+def _text(path: Path, options: Options, notes: Notes, most: int = MOST_BYTES) -> str:
+    return decode(read_bytes(path, most), options.encoding, notes)
+
+
+@contextmanager
+def _inside(name: str) -> Iterator[None]:
     try:
-        return arff_table(decode(data, options.encoding, notes))
+        yield
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
-def _description(path: Path, options: Options) -> dict[str, list[str]]:
+def _description(text: str) -> dict[str, list[str]]:
     """The top-level scalars and lists of scalars. Nothing is constructed, so no alias expands."""
-    data = read_bytes(path, MOST_DESCRIPTION_BYTES)
     try:
-        root = yaml.compose(decode(data, options.encoding, Notes()), Loader=yaml.SafeLoader)
-    except (yaml.YAMLError, RecursionError, InputError) as error:
-        raise InputError(f"{path.name} is not YAML: {' '.join(str(error).split())}") from None
+        root = yaml.compose(text, Loader=yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"not YAML: {' '.join(str(error).split())}") from None
     if not isinstance(root, yaml.MappingNode):
-        raise InputError(f"{path.name} is not a YAML mapping")
+        raise InputError("not a YAML mapping")
     nodes = {key(k.value): v for k, v in root.value if isinstance(k, yaml.ScalarNode)}
     wanted = ("algorithm_cutoff_time", "performance_measures", "performance_type")
     return {name: _scalars(nodes.get(key(name))) for name in wanted}
@@ -121,7 +137,7 @@ def _cutoff(description: dict[str, list[str]]) -> float | None:
     if stated.lower() in ("", "?", "~", "null"):
         return None
     if not (cutoff := number_in(stated.replace("_", ""))) or cutoff < 0 or stated[-1].isalpha():
-        raise InputError(f"{DESCRIPTION}: algorithm_cutoff_time is {quote(stated)}, not a time")
+        raise InputError(f"algorithm_cutoff_time is {quote(stated)}, not a time")
     return cutoff
 
 
@@ -136,15 +152,12 @@ def _time_column(table: Table, description: dict[str, list[str]]) -> str | None:
     return next((name for name in timed if key(name) in map(key, table.header)), None)
 
 
-def _folds(path: Path, tasks: list[str], options: Options, notes: Notes) -> dict[str, int] | None:
+def _folds(table: Table, tasks: list[str], notes: Notes) -> dict[str, int] | None:
     """The first of the scenario's partitions."""
-    if not path.is_file():
-        return None
-    table = _read(path, options, notes)
     folds: dict[str, int] = {}
     headings = [key(heading) for heading in table.header]
     if "fold" not in headings:
-        raise InputError(f"{FOLDS} has no attribute named 'fold'")
+        raise InputError("no attribute is named 'fold'")
     column = headings.index("fold")
     if "repetition" in headings:
         repetitions = [number_in(cell) or 0 for cell in table.cells(headings.index("repetition"))]
@@ -152,7 +165,7 @@ def _folds(path: Path, tasks: list[str], options: Options, notes: Notes) -> dict
     for i, (task, cell) in enumerate(zip(table.names([0]), table.cells(column), strict=True)):
         fold = number_in(cell)
         if fold is None or not fold.is_integer() or abs(fold) > 10**9:
-            raise InputError(f"{FOLDS}, {table.place(i, column)}: {quote(cell)} is not a fold")
+            raise InputError(f"{table.place(i, column)}: {quote(cell)} is not a fold")
         folds.setdefault(task, int(fold))
     if absent := [task for task in tasks if task not in folds]:
         notes.warn(f"{FOLDS} was not used, because it gives no fold for {quoted(absent, 3)}.")

@@ -8,10 +8,11 @@ import numpy as np
 
 from symsynth.data.reading import vocabulary as words
 from symsynth.data.reading.body import without_asides
+from symsynth.data.reading.cells import Kind, kind_of
 from symsynth.data.reading.header import squared
 from symsynth.data.reading.options import Notes, Options, option, quote, quoted
 from symsynth.data.reading.runs import Names, Runs, read_columns
-from symsynth.data.reading.statuses import End
+from symsynth.data.reading.statuses import End, Ends
 from symsynth.data.reading.table import Grid, Table, tidy
 from symsynth.errors import InputError
 
@@ -39,6 +40,10 @@ def read_benchexec(grid: Grid, start: int, options: Options, notes: Notes) -> Ru
     table = squared(without_asides(table, None, notes))
     run_sets = _run_sets(tools, names, header)
     keys = range(min(run_sets[0].columns.values()))
+    added = [s for s in run_sets if not s.columns.keys() & {"status", "cputime", "walltime"}]
+    if 0 < len(added) < len(run_sets):
+        notes.append(f"Left out the columns under {quoted(s.tool for s in added)}.")
+        run_sets = [s for s in run_sets if s not in added]
     if options.time_column:
         measure = words.key(words.split_unit(options.time_column)[0])
     else:  # BenchExec's time limit is on CPU time
@@ -104,7 +109,7 @@ def _ends(
     expected: list[str | None],
     options: Options,
     notes: Notes,
-) -> np.ndarray:
+) -> Ends:
     ends, unsolved, wrong = [], set(), 0
     solved = {words.folded(status) for status in options.solved}
     for run_set in run_sets:
@@ -127,7 +132,7 @@ def _ends(
 
 
 def _end(status: str, solved: set[str]) -> End:
-    if not status:
+    if kind_of(status) is Kind.MISSING:
         return End.UNSTATED
     answered = _verdict(status) or words.key(status) in words.SOLVED
     if words.folded(status) in solved if solved else answered:

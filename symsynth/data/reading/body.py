@@ -3,17 +3,17 @@
 import math
 import re
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from symsynth.data.reading import vocabulary as words
 from symsynth.data.reading.cells import Kind, kind_of, number_in
 from symsynth.data.reading.options import Notes, quote
-from symsynth.data.reading.table import Table
+from symsynth.data.reading.table import Row, Table
 from symsynth.data.runtimes import listed
 from symsynth.errors import InputError
 
-_RULE = re.compile(r"[-=_*+:~─═ ]{3,}")
-_STATISTICS = {
+_RULE = re.compile(r"[-=_*+:~`─═ ]{3,}")
+_STATISTICS: dict[str, Callable[[list[float]], float]] = {
     "sum": math.fsum,
     "mean": statistics.fmean,
     "median": statistics.median,
@@ -29,7 +29,7 @@ def is_rule(row: Sequence[str]) -> bool:
     return bool(_RULE.fullmatch(row[0].strip() or "---") and _RULE.fullmatch("".join(row)))
 
 
-def without_asides(table: Table, header: list[str] | None, notes: Notes) -> Table:
+def without_asides(table: Table, header: Row | None, notes: Notes) -> Table:
     asides: dict[str, list[int]] = {}
     for i, row in enumerate(table.rows):
         if row == header:
@@ -84,7 +84,7 @@ def _is_summary_word(label: str) -> bool:
     return words.key(label) in words.SUMMARY | words.STATISTIC or label.lower().startswith("total ")
 
 
-def _summarises(row: Sequence[str], above: list[list[str]]) -> bool:
+def _summarises(row: Sequence[str], above: list[Row]) -> bool:
     name = words.key(_label(row))
     if name not in words.STATISTIC:
         return True

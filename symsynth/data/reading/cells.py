@@ -19,6 +19,7 @@ Place = Callable[[int], str]
 
 _SECOND = words.NANOSECONDS["s"]
 _QUANTITY = re.compile(r"'?(>=?|≥)? ?([+-]?[.,]?\d[\d.,' ’]*(?:e[+-]?\d+)?) ?([^\W\d_]+|\+)?")
+_DECIMAL = re.compile(r"([0-9]+)([.,])([0-9]+)")
 _NUMERALS = {
     mark: re.compile(
         rf"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ’]\d{{3}})+)(?:[{mark}]\d*)?(?:e[+-]?\d+)?"
@@ -74,9 +75,19 @@ def number_in(cell: str) -> float | None:
     return reading.with_comma if reading.with_point is None else reading.with_point
 
 
-@lru_cache(maxsize=4096)
 def _read(cell: str) -> _Reading:
-    text = words.folded(cell).replace("−", "-")
+    if found := _DECIMAL.fullmatch(cell):  # the common case, in a fraction of the time
+        whole, mark, fraction = found.groups()
+        groups = len(fraction) == 3 and len(whole) <= 3 and whole[0] != "0"
+        own, other = float(f"{whole}.{fraction}"), float(whole + fraction) if groups else None
+        return (
+            _Reading(Kind.NUMBER, own, other) if mark == "." else _Reading(Kind.NUMBER, other, own)
+        )
+    return _read_spelling(words.folded(cell).replace("−", "-"))
+
+
+@lru_cache(maxsize=4096)
+def _read_spelling(text: str) -> _Reading:
     if text in words.MISSING:
         return _Reading(Kind.MISSING)
     if len(text) <= _LONGEST_NUMBER and (reading := _quantity(text) or _clock(text)):
@@ -135,7 +146,7 @@ def read_times(
     timeouts, failures = np.zeros((2, len(cells)), dtype=bool)
     marks = _Marks(cells, place, decimal, semicolons)
     for i, cell in enumerate(cells):
-        if (plain := _plain(cell)) is not None and not marks.questions(cell):
+        if not marks.questions(cell) and (plain := _plain(cell)) is not None:
             values[i] = plain
             continue
         reading = _read(cell)
@@ -144,7 +155,8 @@ def read_times(
                 f"{place(i)}: {quote(cell)} is not a time. Write a number, or TIMEOUT, FAILED, "
                 f">600 or inf for an unsolved run{advice}"
             )
-        timeouts[i], failures[i] = reading.kind is Kind.TIMEOUT, reading.kind is Kind.FAILURE
+        if reading.kind is not Kind.NUMBER:
+            timeouts[i], failures[i] = reading.kind is Kind.TIMEOUT, reading.kind is Kind.FAILURE
         values[i] = marks.value(i, reading)
         if reading.unit:
             own_units[i] = words.NANOSECONDS[reading.unit]
@@ -175,7 +187,7 @@ class _Marks:
         self.open: list[int] = []
 
     def questions(self, cell: str) -> bool:
-        return self.in_doubt and "." in cell and not isinstance(cell, Number)
+        return self.in_doubt and ("." in cell or "," in cell) and not isinstance(cell, Number)
 
     def value(self, i: int, reading: _Reading) -> float:
         point, comma = reading.with_point, reading.with_comma

@@ -1,20 +1,25 @@
 """Gives the columns of a table their roles, one at a time."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from symsynth.data.reading import vocabulary as words
-from symsynth.data.reading.cells import Kind, Times, kind_of, number_in
-from symsynth.data.reading.options import Notes, option, texts
+from symsynth.data.reading.cells import Kind, Times, kind_of
+from symsynth.data.reading.options import Notes, Options, option, texts
+from symsynth.data.reading.runs import read_columns
 from symsynth.data.reading.table import Table, is_whole
 from symsynth.data.runtimes import listed
 from symsynth.errors import InputError
 
 _SAMPLE = 1000
 _NOT_TIMES = words.MEASURE | words.CUTOFF | words.SUMMARY | words.STATISTIC | words.ORACLE
-_COUNTERS = frozenset().union(*words.TASK, words.INDEX, words.SIZE, words.REPETITION)
+_LABELS = frozenset().union(*words.TASK)
+_COUNTERS = words.TASK[0] | words.INDEX | words.SIZE | words.REPETITION | {"id"}
+_COUNT = re.compile(r"#|(n|nb|no|nr|num|number)[ _.]|num[A-Z]|.*[ _](count|size|id)$")
 _OVERRUN = 1.5  # how far past its limit a run may be recorded as solved
 
 
@@ -78,8 +83,10 @@ class Columns:
             return True
         if not heading and column == 0:
             return self.is_whole(column) or self.is_text(column)
-        counter = bool(heading) and words.is_named(heading, _COUNTERS)
-        return counter and (self.is_whole(column) or self.is_text(column))
+        if self.is_text(column):
+            return words.is_named(heading, _LABELS | _COUNTERS)
+        counter = words.is_named(heading, _COUNTERS) or _COUNT.match(heading)
+        return bool(heading and counter) and self.is_whole(column)
 
     def _ranked(self, ranks: Sequence[frozenset[str]]) -> list[int]:
         header = self.table.header
@@ -108,6 +115,9 @@ class Columns:
             or (words.is_named(self.table.header[j], words.ALGORITHM[0]) and self._repeats(j))
         ]
 
+    def may_be_tasks(self, column: int) -> bool:
+        return words.is_named(self.table.header[column], words.ALGORITHM[-1])
+
     def _repeats(self, column: int) -> bool:
         """Algorithms may be numbered, but then each number comes up for every task."""
         counts = Counter(self.table.cells(column))
@@ -119,23 +129,26 @@ class Columns:
             notes.append(f"Left out column{'s' * (len(self.free) > 1)} {titles}.")
 
 
-def cutoff_in(columns: Columns, times: Times, notes: Notes) -> float | None:
+def cutoff_in(columns: Columns, times: Times, options: Options, notes: Notes) -> float | None:
     """The cutoff, if a column states one for all rows and the times bear it out."""
     table = columns.table
     for j in columns.free:
         stem, unit = words.split_unit(table.header[j], suffixes=True)
         if words.key(stem) not in words.CUTOFF or not columns.kinds(j)[Kind.NUMBER]:
             continue
-        cutoff, *others = {number_in(cell) for cell in set(table.cells(j))}
-        solved = times.values[np.isfinite(times.values)]
-        same_unit = (unit or "s") == (times.unit or "s") and times.unit in (unit, None, "s")
-        if others or not cutoff or not same_unit or solved.max(initial=0) > _OVERRUN * cutoff:
+        with suppress(InputError):
+            limits = read_columns(table, [j], [unit], None, options, Notes())[0]
+            cutoff = float(limits.values[0])
+            longest = times.values[np.isfinite(times.values)].max(initial=0)
+            single = 0 < cutoff < np.inf and (limits.values == cutoff).all()
+            same_unit = (limits.unit or "s") == (times.unit or "s")
+            if single and same_unit and longest <= _OVERRUN * cutoff:
+                columns.take([j])
+                notes.append(f"Column {table.title(j)} gives the runs a cutoff of {cutoff:g}.")
+                return cutoff
+        if not options.cutoff:
             notes.warn(
                 f"column {table.title(j)} gives no single cutoff that fits the times, and was not "
                 f"used. See {option('cutoff')}."
             )
-            continue
-        columns.take([j])
-        notes.append(f"The cutoff is from column {table.title(j)}.")
-        return cutoff
     return None

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
+from symsynth import run_table
 from symsynth.data.reading.cells import Kind, kind_of
 from symsynth.data.reading.files import check_cells
 from symsynth.data.reading.table import Grid
@@ -22,10 +23,16 @@ _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
 def split(text: str) -> Grid:
     if hint := _EXCEL_HINT.match(text):
         text, delimiter = text[hint.end() :], hint[1]
+    elif text.startswith(",".join(run_table.COLUMNS)):  # whose names may hold anything
+        delimiter = ","
     else:
         sample = text.lstrip()[:_SAMPLE_CHARACTERS]
         delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(sample, delimiter))
-    check_cells(text.count("\n") + (delimiter != " ") * text.count(delimiter))
+    # Spaces come in runs, so for them only a line of absurd length is refused in advance.
+    lines = text.count("\n") + 1
+    check_cells(
+        text.count(delimiter) // lines if delimiter == " " else text.count(delimiter) + lines - 1
+    )
     try:
         return _grid(text, delimiter, strict=True)
     except _StrayQuote:
@@ -50,7 +57,7 @@ def _grid(text: str, delimiter: str, strict: bool) -> Grid:
             if not strict and any("\n" in cell or "\r" in cell for cell in row):
                 raise csv.Error
             if "".join(row).strip():
-                rows.append(row)
+                rows.append(tuple(row))
                 numbers.append(number)
                 check_cells(cells := cells + len(row))
             number = reader.line_num + 1

@@ -8,7 +8,7 @@ from symsynth.data.reading.options import Notes, option, quote
 from symsynth.errors import InputError
 
 MOST_BYTES = 200 * 10**6
-MOST_CELLS = 20 * 10**6
+MOST_CELLS = 10**7
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = {
@@ -25,6 +25,8 @@ _OTHER_FORMATS = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 4096
+# From the escapes of undecoded bytes. The five bytes that the code page lacks are Latin-1.
+_CP1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
 
 
 def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
@@ -35,9 +37,9 @@ def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
                 data = file.read(size + 1 if size else most + 1)  # a pipe states no size
             size = len(data)
     except OSError as error:
-        raise InputError(f"cannot read {path.name}: {error.strerror}") from None
+        raise InputError(f"cannot be read: {error.strerror}") from None
     if size > most:
-        raise InputError(f"{path.name} is larger than the limit of {most // 10**6} MB")
+        raise InputError(f"the file is larger than the limit of {most // 10**6} MB")
     return data
 
 
@@ -52,6 +54,10 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
             raise InputError(f"the file {complaint}")
     declared = _marked(data) or encoding or _unmarked_utf16(data[:_SAMPLE])
     try:
+        # A few control characters may sit in names; a binary file is full of them.
+        sample = data[:_SAMPLE].decode(declared or "latin-1", "replace")
+        if len(_CONTROL.findall(sample)) > len(sample) / 25:
+            raise InputError("the file is binary, not a CSV, TSV or xlsx table")
         text = data.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
@@ -64,11 +70,7 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
         text = _legacy(data, error.start, line, notes)
     except (LookupError, ValueError):
         raise InputError(f"{option('encoding')}: {encoding!r} is no text encoding") from None
-    # A few control characters may sit in names; a binary file is full of them.
-    sample = text[:_SAMPLE]
-    if len(_CONTROL.findall(sample)) > len(sample) / 25:
-        raise InputError("the file is binary, not a CSV, TSV or xlsx table")
-    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    text = text.lstrip("\ufeff").replace("\n\ufeff", "\n").removesuffix("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
@@ -87,11 +89,14 @@ def _unmarked_utf16(sample: bytes) -> str | None:
 
 def _legacy(data: bytes, start: int, line: int, notes: Notes) -> str:
     """Code pages agree on digits and delimiters, so a wrong guess can only misspell names."""
-    try:
-        text, name = data.decode("cp1252"), "Windows-1252"
-    except UnicodeDecodeError:
-        text, name = data.decode("latin-1"), "Latin-1"
-    around = text[max(text.rfind("\n", 0, start) + 1, start - 20) : start + 20].splitlines()[0]
+    escaped = data.decode("utf-8", "surrogateescape")
+    valid = len(data.decode("utf-8", "ignore"))
+    if len(escaped) - valid < valid - len(data.decode("ascii", "ignore")):
+        text, name = escaped.translate(_CP1252), "UTF-8 with stray bytes of Windows-1252"
+    else:
+        text, name = data.decode("ascii", "surrogateescape").translate(_CP1252), "Windows-1252"
+    start = len(data[:start].decode("utf-8")) if name.startswith("UTF") else start
+    around = text[max(text.rfind("\n", 0, start) + 1, start - 20) : start + 20].split("\n")[0]
     notes.warn(
         f"the file is not UTF-8 and was read as {name}. If {quote(around)} in row {line} looks "
         f"wrong, give {option('encoding')}."

@@ -8,9 +8,11 @@ from symsynth.data.reading.body import is_rule, without_asides
 from symsynth.data.reading.cells import Kind, kind_of
 from symsynth.data.reading.files import check_cells
 from symsynth.data.reading.options import Notes, quote
-from symsynth.data.reading.table import Grid, Table, counts_rows, tidy
+from symsynth.data.reading.table import Grid, Row, Table, counts_rows, tidy
 from symsynth.data.runtimes import counted
 from symsynth.errors import InputError
+
+MOST_COLUMNS = 20_000
 
 _SEARCHED_ROWS, _SAMPLE_ROWS = 100, 300
 _KEYS = frozenset().union(*words.TASK, *words.ALGORITHM, words.SIZE)
@@ -21,6 +23,8 @@ _RUNS = (Kind.NUMBER, Kind.TIMEOUT, Kind.FAILURE)
 def table_of(grid: Grid, notes: Notes) -> Table:
     if not grid.rows:
         raise InputError("the table is empty")
+    if (widest := max(map(len, grid.rows))) > MOST_COLUMNS:
+        raise InputError(f"a row has {widest:,} cells, more than the limit of {MOST_COLUMNS:,}")
     at = _header_row(grid.rows[:_SAMPLE_ROWS])
     if at is None:
         header, start = _made_up_header(grid, notes)
@@ -36,7 +40,7 @@ def _get(row: Sequence[str], column: int) -> str:
     return row[column].strip() if column < len(row) else ""
 
 
-def _header_row(rows: list[list[str]]) -> int | None:
+def _header_row(rows: list[Row]) -> int | None:
     """The row with names above the numbers; of several, the one that looks most like a header."""
     kinds = [[kind_of(cell) for cell in row] for row in rows]
     timed = [row for row in kinds if any(kind in _RUNS for kind in row)]
@@ -67,7 +71,7 @@ def _header_row(rows: list[list[str]]) -> int | None:
     return max(candidates, key=candidates.__getitem__, default=None)
 
 
-def _has_numbers_for_names(row: list[str], below: list[list[str]]) -> bool:
+def _has_numbers_for_names(row: Row, below: list[Row]) -> bool:
     """As in `task,1,2,4` for counts of threads, and in pandas' `,0,1`."""
     corner = row[0].strip()
     if not corner:
@@ -82,8 +86,8 @@ def _made_up_header(grid: Grid, notes: Notes) -> tuple[list[str], int]:
         notes.append(f"Left out {counted(start, 'comment')} at the top.")
     if not any(kind_of(cell) in _RUNS for cell in first):
         raise InputError(
-            f"row {grid.numbers[start]} ({quote(' '.join(first))}) has too few names to be the "
-            "header of the rows below it. Are decimal commas being taken for delimiters?"
+            f"row {grid.numbers[start]} ({quote(' '.join(first))}) does not name the columns "
+            "that hold the numbers below it"
         )
     named = kind_of(first[0]) is Kind.TEXT
     text = f"there is no header, so row {grid.numbers[start]} was read as times."
@@ -117,14 +121,16 @@ def _unit_in(cell: str) -> str | None:
     return words.UNITS.get(words.key(cell.removeprefix("in ")))
 
 
-def _is_subheading(row: list[str]) -> bool:
+def _is_subheading(row: Row) -> bool:
     """A row of units, or of `time` and `status` under the name of each algorithm."""
     if any(kind_of(cell) in _RUNS for cell in row):
         return False
+    if not row[0].strip() and set("".join(row)) <= set("-– "):
+        return True
     return any(_unit_in(c) or words.key(words.split_unit(c)[0]) in words.TIME for c in row[1:])
 
 
-def _needs_groups(header: list[str], above: list[str]) -> bool:
+def _needs_groups(header: list[str], above: Row) -> bool:
     names = [name for name in header if name]
     groups = sum(bool(cell.strip()) for cell in above)
     return groups > 1 and (len(set(names)) < len(names) or all(map(_unit_in, names[1:])))
@@ -158,5 +164,5 @@ def squared(table: Table) -> Table:
                 f"row {table.numbers[i]} has {len(row)} cells but the header has {width}. "
                 "A name or a number that holds the delimiter needs quotes"
             )
-        table.rows[i] = (row + [""] * width)[:width]
+        table.rows[i] = (row + ("",) * width)[:width]
     return table

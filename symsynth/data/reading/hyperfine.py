@@ -30,12 +30,12 @@ def json_table(text: str) -> Table:
         results = json.loads(text)["results"]
         parameters = list(results[0].get("parameters", {}))
         rows = [
-            [
+            (
                 str(result["command"]),
                 *(cell_of(result.get(measure)) for measure in _MEASURES),
                 "ok" if all(code == 0 for code in result.get("exit_codes", ())) else "failed",
                 *(str(result["parameters"][name]) for name in parameters),
-            ]
+            )
             for result in results
         ]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
@@ -65,7 +65,7 @@ def read_hyperfine(table: Table, options: Options, notes: Notes) -> Runs:
             f"the algorithms: choose it with {option('algorithm_column')}"
         )
     names = [_expand(template, [f"{{{label}}}" for label in labels]) for template in templates]
-    rows = [[*r[:command], n, *r[command + 1 :]] for r, n in zip(table.rows, names, strict=True)]
+    rows = [(*r[:command], n, *r[command + 1 :]) for r, n in zip(table.rows, names, strict=True)]
     options = replace(
         options,
         task_column=tuple(table.header[j] for j in scanned),

@@ -81,4 +81,5 @@ def _second_key(table: Table, column: int, values: Names, tasks: Names, algorith
         f"name it as well as the usual column in "
         + (f"{option('algorithm_column')} or " if long else "")
         + option("task_column")
+        + ("" if long else f". If it names the algorithms, give it to {option('algorithm_column')}")
     )

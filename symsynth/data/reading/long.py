@@ -8,7 +8,7 @@ from symsynth.data.reading.columns import Columns, cutoff_in
 from symsynth.data.reading.keys import in_any_case, repetitions_in
 from symsynth.data.reading.options import Notes, Options, option, quoted
 from symsynth.data.reading.runs import Names, Runs, read_columns
-from symsynth.data.reading.statuses import is_status, read_ends
+from symsynth.data.reading.statuses import is_status, is_true_or_false, read_ends
 from symsynth.data.reading.table import Table
 from symsynth.errors import InputError
 
@@ -16,10 +16,13 @@ from symsynth.errors import InputError
 def is_long(table: Table, options: Options) -> bool:
     if options.algorithm_column or options.time_column or options.status_column:
         return True
+    if options.algorithms and set(options.algorithms) <= set(table.header):
+        return False
     columns = Columns(table)
     times = [j for j in columns.free if _is_time_heading(table.header[j])]
-    if columns.algorithm_candidates():
-        return True
+    for j in columns.algorithm_candidates():
+        if not columns.may_be_tasks(j) or len(set(table.cells(j))) < len(table.rows):
+            return True
     return len(times) == 1 and [j for j in columns.measurements() if j not in times] == []
 
 
@@ -33,11 +36,23 @@ def read_long(
     status = columns.take_named(options.status_column, "status_column")
     algorithm = algorithm or columns.take(columns.algorithm_candidates()[:1])
     task = task or columns.take(columns.task_candidates()[:1])
-    time = time or columns.take([_time_column(columns)])
+    time = time or columns.take([_time_column(columns, notes)])
     status = status or columns.take([j for j in columns.free if is_status(table, j)])
-    task = task or columns.take(_task_column(columns, bool(algorithm)))
+    if not task:
+        task = columns.take(_task_column(columns, bool(algorithm)))
+        unsure = algorithm and not options.algorithm_column and columns.may_be_tasks(algorithm[0])
+        if unsure and columns.is_text(task[0]):
+            raise InputError(
+                f"cannot tell which of {table.titles(algorithm + task)} names the algorithms: "
+                f"give {option('algorithm_column')}"
+            )
     if not status:
         options.refuse("a table with no status column", "solved")
+        if flags := [j for j in columns.free if is_true_or_false(columns.sample(j))]:
+            notes.warn(
+                f"no status was read. If column {table.titles(flags)} says which runs were "
+                f"solved, give {option('status_column')}."
+            )
     stem, unit = words.split_unit(table.header[time[0]], suffixes=True)
     tasks = Names.of(table.names(task)) if task else Names.numbered(len(table.rows))
     algorithms = Names.of(table.names(algorithm) if algorithm else [stem] * len(table.rows))
@@ -52,7 +67,7 @@ def read_long(
     ends = read_ends(table, status, options.solved, notes) if status else None
     times, place = read_columns(table, time, [unit], ends, options, notes)
     _check_solved(times, options)
-    cutoff = cutoff_in(columns, times, notes)
+    cutoff = cutoff_in(columns, times, options, notes)
     columns.note_rest(notes)
     return Runs(tasks, algorithms, times, place, cutoff, repetitions)
 
@@ -61,7 +76,7 @@ def _is_time_heading(heading: str) -> bool:
     return words.key(words.split_unit(heading)[0]) in words.TIME
 
 
-def _time_column(columns: Columns) -> int:
+def _time_column(columns: Columns, notes: Notes) -> int:
     header, numeric = columns.table.header, columns.measurements()
     exact = [j for j in columns.free if _is_time_heading(header[j])]
     marked = [
@@ -69,13 +84,14 @@ def _time_column(columns: Columns) -> int:
         for j in numeric
         if words.split_unit(header[j], True)[1] or set(words.words(header[j])) & words.TIME
     ]
-    # `time` may be the time of day, which a second column of times gives away.
     found = sorted({*exact, *marked} if len(exact) != 1 else exact) or numeric
     if len(found) != 1:
         raise InputError(
             f"cannot tell which column holds the times: name one of "
             f"{quoted(header[j] for j in found or columns.free)} with {option('time_column')}"
         )
+    if not (exact or marked):
+        notes.warn(f"no heading says time, so column {columns.table.title(found[0])} was taken.")
     return found[0]
 
 

@@ -35,12 +35,14 @@ def assemble(runs: Runs, options: Options, notes: Notes) -> Runtimes:
     if runs.folds is not None:
         folds = np.array([runs.folds[name] for name in runs.tasks.distinct])[task_of_row]
     rows = _without_gaps(runs, tasks, cells, times, options.missing, notes)
+    if len(rows) < len(tasks):
+        tasks, times, censored_at = [tasks[i] for i in rows], times[rows], censored_at[rows]
     return Runtimes(
-        tasks=tuple(tasks[i] for i in rows.tolist()),
+        tasks=tuple(tasks),
         algorithms=tuple(runs.algorithms.distinct),
-        times=times[rows],
+        times=times,
         cutoff=cutoff,
-        censored_at=censored_at[rows],
+        censored_at=censored_at,
         folds=None if folds is None else folds[rows],
         unit=runs.times.unit,
         notes=tuple(notes),
@@ -100,9 +102,9 @@ def _warn_of_a_ceiling(values: Floats, cutoff: float | None, notes: Notes) -> No
     distinct, counts = np.unique(solved, return_counts=True)
     if len(distinct) < 2:
         return
-    near = np.count_nonzero(solved >= _CLOSE * top)
-    below = np.count_nonzero(solved >= 0.8 * top) - near
-    if counts[-1] >= 3 * counts[:-1].mean() and counts[-1] >= counts[-10:-1].max():
+    near = int(np.count_nonzero(solved >= _CLOSE * top))
+    below = int(np.count_nonzero(solved >= 0.8 * top)) - near
+    if counts[-1] >= max(3 * float(counts[:-1].mean()), int(counts[-10:-1].max())):
         pile = f"{counts[-1]:,} of {len(solved):,} times share the largest value, {top:.10g}"
     elif max(5, 3 * below, len(solved) / 100) <= near <= 0.9 * len(solved):
         pile = f"{near:,} of {len(solved):,} times lie within 1% of the largest value, {top:.10g}"
@@ -155,21 +157,18 @@ def _filled(
     # An average of repetitions is at least that of what each is known to have lasted.
     bounds = np.where(np.isinf(values), lasted, values)
     matrices = np.full((2, shape[0] * shape[1]), np.nan)
-    counts = np.bincount(cells, minlength=matrices.shape[1])
-    used, counts = counts > 0, counts[counts > 0]
-    starts = np.cumsum(counts) - counts
-    gaps = np.zeros(matrices.shape[1], dtype=bool)
-    gaps[cells[np.isnan(values)]] = True
-    for matrix, numbers in zip(matrices, (values, bounds), strict=True):
-        if counts.max() == 1:
-            matrix[cells] = numbers
-            continue
-        ordered = numbers[np.lexsort((numbers, cells))]
-        if repeats == "mean":
-            matrix[used] = np.add.reduceat(ordered, starts) / counts
-        else:
-            matrix[used] = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
-    matrices[:, gaps] = np.nan
+    if np.bincount(cells).max() == 1:
+        matrices[:, cells] = values, bounds
+    else:
+        used, starts, counts = np.unique(np.sort(cells), return_index=True, return_counts=True)
+        for matrix, numbers in zip(matrices, (values, bounds), strict=True):
+            ordered = numbers[np.lexsort((numbers, cells))]
+            if repeats == "mean":
+                matrix[used] = np.add.reduceat(ordered, starts) / counts
+            else:
+                low, high = ordered[starts + (counts - 1) // 2], ordered[starts + counts // 2]
+                matrix[used] = (low + high) / 2
+        matrices[:, cells[np.isnan(values)]] = np.nan
     return matrices[0].reshape(shape), matrices[1].reshape(shape)
 
 

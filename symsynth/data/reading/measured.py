@@ -17,17 +17,15 @@ _ANY_FORMAT = re.compile(re.escape(run_table.FORMAT.rstrip("0123456789")) + r"\d
 
 def is_measured(grid: Grid) -> bool:
     """A later version may have other columns, so the format's name counts as well."""
-    header, first = (*grid.rows[:2], [], [])[:2]
+    header, first = (*grid.rows[:2], (), ())[:2]
     named = "format" in header and any(map(_ANY_FORMAT.fullmatch, first))
-    return named or tuple(header) == run_table.COLUMNS
+    return named or header == run_table.COLUMNS
 
 
 def read_measured(grid: Grid, options: Options, notes: Notes) -> Runs:
     columns = ("task_column", "algorithm_column", "time_column", "status_column", "solved")
     options.refuse("a table from `symsynth measure`", *columns)
-    table = _checked(grid)
-    for name, values in options.where.items():
-        table = table.where(name, values, notes)
+    table = _checked(grid).where(options.where, notes)
     task, algorithm, time, status, cutoff = map(table.header.index, run_table.COLUMNS[:5])
     statuses = [cell.strip().lower() for cell in table.cells(status)]
     for i, cell in enumerate(statuses):
@@ -72,4 +70,4 @@ def _checked(grid: Grid) -> Table:
     kept = [i for i, row in enumerate(rows) if row != header]
     if not kept:
         raise InputError("the table has a header but no rows")
-    return Table(header, rows, numbers, grid.semicolons).keep(kept)
+    return Table(list(header), rows, numbers, grid.semicolons).keep(kept)

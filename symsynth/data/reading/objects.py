@@ -37,7 +37,7 @@ def read_object(source: Any, options: Options, notes: Notes) -> Table | Runs:
         return _runs([f"A{j + 1}" for j in range(numbers.shape[1])], numbers.T, options)
     if numbers is not None or not all(map(_is_series, rows)):
         raise InputError(f"expected {_SHAPES}; for one algorithm, pass {{'name': times}}")
-    cells = [[cell_of(value) for value in row] for row in rows]
+    cells = [tuple(map(cell_of, row)) for row in rows]
     for i, row in enumerate(cells):
         if len(row) != len(cells[0]) or not row:
             raise InputError(f"row {i + 1} has {len(row)} values but row 1 has {len(cells[0])}")
@@ -90,7 +90,7 @@ def _mapping(source: Mapping[Any, Any], options: Options) -> Table | Runs:
                 f"{quote(name)} has {len(column)} times but {quote(names[0])} has {len(columns[0])}"
             )
     arrays = [array for c in columns if (array := _numbers(c)) is not None and array.ndim == 1]
-    keyed = options.task_column or options.time_column or options.where
+    keyed = bool(options.task_column or options.time_column or options.where)
     keyed = keyed or any(words.is_named(name, words.TASK[0]) for name in names)
     if len(arrays) == len(columns) and len(columns[0]) and not keyed:
         return _runs(names, np.array(arrays), options)
@@ -117,7 +117,7 @@ def _values(series: Any) -> list[Any]:
 
 
 def _table(names: list[str], columns: Sequence[Iterable[Any]], labels: tuple[int, ...]) -> Table:
-    rows = [[cell_of(value) for value in row] for row in zip(*columns, strict=True)]
+    rows = [tuple(map(cell_of, row)) for row in zip(*columns, strict=True)]
     if not rows:
         raise InputError("there are no tasks")
     return Table([tidy(name) for name in names], rows, range(1, len(rows) + 1), labels=labels)

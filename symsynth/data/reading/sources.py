@@ -81,8 +81,7 @@ def _read_grid(grid: Grid, options: Options, notes: Notes) -> Runs:
 
 
 def _read_table(table: Table, options: Options, notes: Notes) -> Runs:
-    for name, values in options.where.items():
-        table = table.where(name, values, notes)
+    table = table.where(options.where, notes)
     if hyperfine.is_hyperfine(table):
         return hyperfine.read_hyperfine(table, options, notes)
     if is_transposed(table, options):

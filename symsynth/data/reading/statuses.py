@@ -48,18 +48,31 @@ def _role(heading: str) -> frozenset[str] | None:
 def is_status(table: Table, column: int) -> bool:
     """By its heading and its values: `timeout` may hold a limit and `error` a residual."""
     role = _role(table.header[column])
-    if role in (words.STATUS, words.EXIT_CODE):
+    if words.is_named(table.header[column], words.STATUS | words.EXIT_CODE):
         return any(cell.strip() for cell in table.cells(column))
-    values = {_word(cell) for cell in set(table.cells(column))} - {""}
+    cells = set(table.cells(column))
+    if role is None and len(cells) > 4 * _MOST_STATUSES:
+        return False
+    values = {_word(cell) for cell in cells} - {""}
     kinds = {kind_of(value) for value in values}
     if role is None:
-        return Kind.NUMBER not in kinds and Kind.TIMEOUT in kinds and len(values) <= _MOST_STATUSES
+        # Much else can be `unknown` or `other`, such as a task's family.
+        telling = {kind_of(value) for value in values - {"unknown", "other"}}
+        few_words = Kind.NUMBER not in kinds and len(values) <= _MOST_STATUSES
+        return few_words and bool(telling & {Kind.TIMEOUT, Kind.FAILURE})
     if role is words.TIMEOUT_FLAG and values == {"1"} and "timeout" in table.header[column].lower():
         return False  # a limit of one second
     if role is words.ANSWER and kinds & {Kind.TIMEOUT, Kind.FAILURE}:
         return True
+    if role in (words.STATUS, words.EXIT_CODE) and len(values) <= _MOST_STATUSES:
+        return bool(values)
     few = len(values) <= _MOST_STATUSES or role is not words.ANSWER
     return bool(values) and (values <= _FLAG or (Kind.NUMBER not in kinds and few))
+
+
+def is_true_or_false(cells: Sequence[str]) -> bool:
+    values = set(map(_word, set(cells)))
+    return values <= _FLAG and bool(values & words.TRUE) and bool(values & words.FALSE)
 
 
 def read_ends(table: Table, columns: Sequence[int], solved: Sequence[str], notes: Notes) -> Ends:
@@ -91,10 +104,11 @@ def _meanings(
     meanings = {value: _meaning(value) for value in values}
     unclear = {value for value, meaning in meanings.items() if meaning is None}
     if role in (words.TIMEOUT_FLAG, words.FAILURE_FLAG):
-        fine = words.FALSE | words.SOLVED | {""}
+        fine = words.FALSE | words.SOLVED | {"", "no error"}
         return {v: End.SOLVED if v in fine else _unsolved(v, role) for v in values}
     if role is words.EXIT_CODE and not unclear & {"10", "20"}:  # SAT solvers answer with these
-        meanings |= {v: End.SOLVED if v == "0" else End.FAILED for v in unclear}
+        codes = (value for value in unclear if value.lstrip("-").isdigit())
+        meanings |= {code: End.SOLVED if code == "0" else End.FAILED for code in codes}
     elif role is words.ANSWER and (not alone or len(values) > _MOST_STATUSES):
         meanings |= dict.fromkeys(unclear | {""}, End.SOLVED)
     elif role is words.SUCCESS_FLAG or (
@@ -110,7 +124,13 @@ def _meaning(value: str) -> End | None:
         return End.UNSTATED
     if words.key(value) in words.SOLVED:
         return End.SOLVED
-    return {Kind.TIMEOUT: End.TIMEOUT, Kind.FAILURE: End.FAILED}.get(kind_of(value))
+    # In a status one word is enough, as in `solver_error`; but not `to` or `inf` (infeasible).
+    long_words = [word for word in words.words(value) if len(word) > 3 and word != "other"]
+    negated = {"no", "not", "without"} & set(words.words(value))
+    kinds = {kind_of(part) for part in (value, *([] if negated else long_words))}
+    if Kind.TIMEOUT in kinds:
+        return End.TIMEOUT
+    return End.FAILED if Kind.FAILURE in kinds else None
 
 
 def _unsolved(value: str, role: frozenset[str] | None) -> End:

@@ -1,7 +1,7 @@
 """Cells as text, whatever their source, with the row numbers that the user sees."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,9 @@ from symsynth.data.reading.vocabulary import folded, key, split_unit
 from symsynth.data.runtimes import counted
 from symsynth.errors import InputError
 
+# Tuples take less room than lists, and the garbage collector soon stops visiting them.
+Row = tuple[str, ...]
+
 _INVISIBLE = "\u200b\u200e\u200f\u2060"
 
 
@@ -18,7 +21,7 @@ _INVISIBLE = "\u200b\u200e\u200f\u2060"
 class Grid:
     """The rows that are not empty, before anyone knows which is the header."""
 
-    rows: list[list[str]]
+    rows: list[Row]
     numbers: Sequence[int]
     semicolons: bool = False  # where they separate cells, 1.234 may be a thousand and more
 
@@ -28,7 +31,7 @@ class Table:
     """Every row is as long as the header."""
 
     header: list[str]
-    rows: list[list[str]]
+    rows: list[Row]
     numbers: Sequence[int]
     semicolons: bool = False
     labels: tuple[int, ...] | None = None  # the index of a frame; None where it must be guessed
@@ -77,7 +80,13 @@ class Table:
             self, rows=[self.rows[i] for i in rows], numbers=[self.numbers[i] for i in rows]
         )
 
-    def where(self, name: str, values: Sequence[str], notes: Notes) -> "Table":
+    def where(self, conditions: Mapping[str, Sequence[str]], notes: Notes) -> "Table":
+        table = self
+        for name, values in conditions.items():
+            table = table._with(name, values, notes)
+        return table
+
+    def _with(self, name: str, values: Sequence[str], notes: Notes) -> "Table":
         column = self.find(name, "where")
         cells = self.cells(column)
         present = dict.fromkeys(cells)
@@ -126,7 +135,7 @@ def cell_of(value: Any) -> str:
     if value is None:
         return ""
     if hasattr(value, "total_seconds"):
-        return f"{value.total_seconds():.9f} s"
+        return f"{value.total_seconds() * 1e9:.0f}e-9 s"  # with no decimal mark to misread
     if isinstance(value, str | bool) or not hasattr(value, "__float__"):
         return str(value)
     # A fraction prints as 1/3.

@@ -16,14 +16,16 @@ TASK = (
     _set("workload puzzle job inst prob item id name"),
 )
 ALGORITHM = (
-    _set("algorithm algo alg solver algorithmus algorithme algoritmo"),
-    _set("method tool implementation impl program command engine planner heuristic strategy"),
-    _set("approach system library backend variant config configuration"),
+    _set("algorithm algo alg solver algorithmus algorithme algoritmo verfahren"),
+    _set("method tool implementation impl compiler engine planner heuristic strategy approach"),
+    # These may as well name the tasks, as in `program,gcc,clang`.
+    _set("program command system library backend variant config configuration"),
 )
 TIME = _set(
     "time times runtime runtimes runningtime executiontime exectime solvetime solvingtime elapsed "
     "elapsedtime duration latency totaltime cputime cpu walltime wall wallclock wallclocktime "
-    "realtime par10 par2 seconds secs sec ms milliseconds zeit laufzeit temps duree tiempo tempo"
+    "realtime par10 par2 seconds secs sec ms milliseconds "
+    "zeit laufzeit dauer temps duree tiempo tempo"
 )
 STATUS = _set("status runstatus state outcome termination statut estado")
 ANSWER = _set("result answer verdict ergebnis")
@@ -53,13 +55,14 @@ SOLVED = _set(
     "correct converged found sat unsat satisfiable unsatisfiable optimal optimum opt optimumfound"
 )
 _TIMEOUT = re.compile(
-    r"(to|tl|tle|tlim|oot|dnf|inf|infinity|censored|cutoff)$"
-    r"|(cpu|wall)?(timed?out|timelimit)|outoftime|didnotfinish"
+    r"to|tl|tle|tlim|oot|dnf|inf|infinity|censored|cutoff|outoftime|didnotfinish"
+    r"|(cpu|wall)?(timed?out|timelimit)(exceeded|reached)?"
 )
 _FAILURE = re.compile(
-    r"(mo|mle|oom|err|wa|other|notapplicable|notsolved|indet|indeterminate)$|fail|error|crash"
-    r"|abort|killed|memout|memlimit|memorylimit|outof\w*memory|unsolved|unknown|wrong|incorrect"
-    r"|segfault|segmentationfault|exception|runtimeerror|interrupted|cancell?ed|unsupported"
+    r"mo|mle|oom|err|wa|other|notapplicable|notsolved|indet|indeterminate|fail(ed|ure)?|killed"
+    r"|(runtime)?error|crash(ed)?|abort(ed)?|memout|mem(ory)?limit(exceeded)?|outof(java)?memory"
+    r"|unsolved|unknown|wrong(answer)?|incorrect|segfault|segmentationfault|exception"
+    r"|interrupted|cancell?ed|unsupported"
 )
 
 NANOSECONDS = {"ns": 1.0, "µs": 1e3, "ms": 1e6, "s": 1e9, "min": 60e9, "h": 3600e9}
@@ -105,12 +108,17 @@ def is_named(heading: str, names: frozenset[str]) -> bool:
     }
 
 
+def _headword(text: str) -> str:
+    """`ERROR (recursion)` and `error: no memory` are errors, but `error_1.cnf` is a name."""
+    return key(re.split(r"[(:]", text, maxsplit=1)[0] or text)
+
+
 def is_timeout(text: str) -> bool:
-    return bool(_TIMEOUT.match(key(text))) or text.strip() in ("∞", "+∞")
+    return bool(_TIMEOUT.fullmatch(_headword(text))) or text.strip() in ("∞", "+∞")
 
 
 def is_failure(text: str) -> bool:
-    return bool(_FAILURE.match(key(text)))
+    return bool(_FAILURE.fullmatch(_headword(text)))
 
 
 def split_unit(heading: str, suffixes: bool = False) -> tuple[str, str | None]:

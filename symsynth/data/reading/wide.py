@@ -32,6 +32,8 @@ def is_transposed(table: Table, options: Options) -> bool:
     found = found or columns.take(columns.algorithm_candidates()[:1])
     if len(found) != 1 or found[0] > 1 or len(set(table.cells(found[0]))) < len(table.rows):
         return False
+    if not options.algorithm_column and columns.may_be_tasks(found[0]):
+        return False
     if columns.task_candidates() or any(map(columns.is_text, columns.free)):
         return False
     timed = any(words.without(words.split_unit(h)[0], words.TIME) is not None for h in table.header)
@@ -67,9 +69,14 @@ def read_wide(table: Table, options: Options, notes: Notes) -> Runs:
     tasks = Names.of(table.names(task)) if task else Names.numbered(len(table.rows))
     origin = f"from {table.titles(task)}" if task else "numbered"
     notes.append(f"Read a column for each algorithm, with tasks {origin}.")
-    ends = _ends(columns, flags, names, options, notes)
+    if task and not options.task_column and columns.may_be_tasks(task[0]):
+        notes.warn(
+            f"column {table.titles(task)} was taken to name the tasks. If it names the "
+            f"algorithms, give {option('algorithm_column')}."
+        )
+    ends = _ends(columns, flags, dict(zip(timed, names, strict=True)), options, notes)
     times, place = read_columns(table, timed, units, ends, options, notes, _ADVICE)
-    cutoff = cutoff_in(columns, times, notes)
+    cutoff = cutoff_in(columns, times, options, notes)
     order = repetitions_in(table, tasks, Names.of([""] * len(table.rows)), columns.free)
     columns.note_rest(notes)
     runs = Runs.by_column(tasks, list(options.algorithms) or names, times, place)
@@ -106,7 +113,14 @@ def _task_column(columns: Columns, chosen: bool, notes: Notes) -> list[int]:
         aside = words.is_named(table.header[j], words.MEASURE)
         if not aside and len(set(table.cells(j))) == len(table.rows):
             return [j]
-    if leading := [j for j in unnamed if j < first_run]:
+    leading = [j for j in unnamed if j < first_run]
+    if len(leading) > 1:
+        raise InputError(
+            f"no single column names the tasks. If each row is a run, choose among "
+            f"{table.titles(leading)} with {option('task_column')} and "
+            f"{option('algorithm_column')}; otherwise give several to {option('task_column')}"
+        )
+    if leading:
         return leading
     counters = words.INDEX | words.SIZE | words.REPETITION
     for j in columns.free:
@@ -135,7 +149,7 @@ def _unnamed_counter(columns: Columns, notes: Notes) -> list[int]:
             f"{doubt} that rise. {remedy}; if they are times, list all the "
             f"algorithms with {option('algorithms')}"
         )
-    if rising or not any(map(columns.is_whole, others)):
+    if rising and any(map(columns.is_whole, others)):
         notes.warn(f"{doubt}, which were read as times. {remedy}.")
     return []
 
@@ -162,23 +176,37 @@ def _timed(columns: Columns, flags: list[int], notes: Notes) -> list[int]:
             f"headings are marked as times. To choose, use {option('algorithms')}."
         )
         found = marked
-    doubtful = [
-        j
-        for j in columns.free
-        if words.key(header[j]) in words.ORACLE | words.STATISTIC | words.SUMMARY
-        and j not in found + flags
-        and columns.holds_runs(j)
-    ]
-    if doubtful:
-        notes.warn(
-            f"left out {columns.table.titles(doubtful)}, taken to sum up the other columns. "
-            f"To choose, use {option('algorithms')}."
-        )
     if not found:
         raise InputError(
             f"no column holds times; there are {quoted(header)}. See {option('algorithms')}"
         )
+    _warn_of_doubts(columns, found, flags, notes)
     return found
+
+
+def _warn_of_doubts(columns: Columns, timed: list[int], flags: list[int], notes: Notes) -> None:
+    header = columns.table.header
+    rest = sorted(set(columns.free) - {*timed, *flags})
+    summaries = words.ORACLE | words.STATISTIC | words.SUMMARY
+    whole = [j for j in timed if columns.is_whole(j)]
+    doubts = {
+        "left out {}, taken to sum up the other columns": [
+            j for j in rest if words.key(header[j]) in summaries and columns.holds_runs(j)
+        ],
+        "left out {}, with no values": [
+            j
+            for j in rest
+            if set(columns.kinds(j)) == {Kind.MISSING}
+            and not words.is_named(header[j], words.MEASURE)
+        ],
+        "read {} as times, though only the other columns have fractions": (
+            whole if len(whole) < len(timed) and len(columns.table.rows) >= _ENOUGH_ROWS else []
+        ),
+    }
+    for doubt, found in doubts.items():
+        if found:
+            text = doubt.format(columns.table.titles(found))
+            notes.warn(f"{text}. To choose, use {option('algorithms')}.")
 
 
 def _names(table: Table, timed: list[int]) -> tuple[list[str], list[str | None]]:
@@ -197,15 +225,17 @@ def _names(table: Table, timed: list[int]) -> tuple[list[str], list[str | None]]
 
 
 def _ends(
-    columns: Columns, flags: list[int], names: list[str], options: Options, notes: Notes
+    columns: Columns, flags: list[int], timed: dict[int, str], options: Options, notes: Notes
 ) -> statuses.Ends | None:
     """A status column belongs to the algorithm that it names, or to the one beside it."""
     table = columns.table
     owners = {j: words.key(words.without(table.header[j], statuses.HEADINGS) or "") for j in flags}
-    own = [[j for j in flags if owners[j] == words.key(name) != ""] for name in names]
+    own = [[j for j in flags if owners[j] == words.key(name) != ""] for name in timed.values()]
     nameless = [j for j in flags if owners[j] == "" or owners[j].isdigit()]  # pandas: `status.1`
-    if not any(own) and len(nameless) == len(names) and not options.algorithms:
-        own = [[j] for j in nameless]
+    unchosen = set(columns.measurements()) - set(flags) if options.algorithms else set()
+    every = sorted({*timed, *unchosen})
+    if not any(own) and len(nameless) == len(every):
+        own = [[nameless[every.index(j)]] for j in timed]
     elif not any(own) and len(nameless) > 1:
         raise InputError(
             f"cannot tell whose status columns {table.titles(nameless)} hold: "
@@ -215,7 +245,8 @@ def _ends(
         columns.take(found)
     for j in flags:
         answers = words.is_named(table.header[j], words.ANSWER)
-        if j in columns.free and not (answers or options.algorithms):
+        unchosen_one = options.algorithms and any(own)
+        if j in columns.free and not (answers or unchosen_one):
             notes.warn(
                 f"column {table.title(j)} names no algorithm, so its statuses were not used."
             )

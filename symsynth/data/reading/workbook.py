@@ -10,7 +10,7 @@ from typing import Any
 from symsynth.data.reading.cells import Kind, kind_of
 from symsynth.data.reading.files import check_cells
 from symsynth.data.reading.options import Notes, option, quote, quoted
-from symsynth.data.reading.table import Grid, cell_of
+from symsynth.data.reading.table import Grid, Row, cell_of
 from symsynth.errors import InputError
 
 MOST_UNPACKED_BYTES = 100 * 10**6
@@ -69,7 +69,7 @@ def _holds_numbers(sheet: Any) -> bool:
     return sum(Kind.NUMBER in map(kind_of, row) for _, row in rows) > 1
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: Any) -> Iterator[tuple[int, Row]]:
     sheet.reset_dimensions()  # the stated size is often wrong, and rows beyond it would be lost
     cells = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -77,6 +77,6 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
         if number > _MOST_ROWS:
             raise InputError(f"the sheet has more than the limit of {_MOST_ROWS:,} rows")
         if values.count(None) < len(values):
-            row = [cell_of(value) for value in values]
+            row = tuple(map(cell_of, values))
             if "".join(row).strip():
                 yield number, row
