@@ -16,7 +16,7 @@ from symsynth.progress import with_progress
 
 # A round of local search: its work and its patience, both for each algorithm in the table.
 _ROUND_WORK, _ROUND_PATIENCE = 1.5e6, 10
-_POLISHING_ROUNDS = 6
+_POLISHING_ROUNDS = 2
 _PROOF_WORK = 3e8
 _ROUNDING = Context(prec=3, rounding=ROUND_CEILING)
 
@@ -29,7 +29,7 @@ class Method:
     most_stages: int
     progress: bool = False
     brief: bool = False
-    """Search for a third of a round, and attempt no proof."""
+    """Search for a tenth of a round, and attempt no proof."""
 
     def costs(self, times: Floats, plan: Plan) -> Floats:
         return self.charged(finish_times(times, plan, self.cutoff))
@@ -65,7 +65,7 @@ class Method:
         if self.most_stages == 2:
             return plan, True
         search, proven = Search(objective, self.most_stages), False
-        size = objective.algorithms / (3 if self.brief else 1)
+        size = objective.algorithms / (10 if self.brief else 1)
         for done in self._shown(range(1 + _POLISHING_ROUNDS * proving), "searching"):
             plan = search.improve(plan, _ROUND_WORK * size, _ROUND_PATIENCE * size)
             if proving and not done:

@@ -11,7 +11,7 @@ from symsynth.data.scheduling.objective import IMPROVES, Objective, Plan, open_e
 # Work is counted in tasks swept. A sweep costs this many besides, whatever its length.
 _OVERHEAD = 1000
 # The search moves on to a plan that is worse by about this share, to leave a local minimum.
-_TOLERATED = 0.003
+_TOLERATED = 0.01
 
 
 class Search:
@@ -39,7 +39,7 @@ class Search:
         random, times, horizon = self._random, self._objective.times, self._objective.horizon
         last = plan[-1][0]
         left = horizon - sum(timeout for _, timeout in plan[:-1])
-        needed = times[:, last].max(where=times[:, last] <= left, initial=0)
+        needed = float(times[:, last].max(where=times[:, last] <= left, initial=0))
         among = [a for a, _ in plan] if random.random() < 0.5 else range(times.shape[1])
         forced = among[random.integers(len(among))]
         stages = [stage for stage in (*plan[:-1], (last, needed)) if stage[0] != forced]

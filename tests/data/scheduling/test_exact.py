@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from symsynth import InputError
-from symsynth.data.scheduling import method, schedule
+from symsynth.data.scheduling import schedule
 from symsynth.data.scheduling.objective import Objective
 from symsynth.data.scheduling.proof import branch_and_bound
 from tests.data.scheduling.reference import brute_force, replay
@@ -105,8 +105,7 @@ def test_one_stage_where_more_cannot_help(columns, mean, exact):
     assert (found.stages, found.mean, found.optimal) == ((("A", None),), mean, True)
 
 
-def test_search_finds_planted_specialists_where_no_proof_is_in_reach(monkeypatch):
-    monkeypatch.setattr(method, "_POLISHING_ROUNDS", 1)
+def test_search_finds_planted_specialists_where_no_proof_is_in_reach():
     # Each of six specialists needs a sixth of the cutoff. Three generalists tempt a greedy choice.
     times = np.full((9, 9), inf)
     times[range(9), [0, 0, 0, 1, 1, 2, 3, 4, 5]] = 10
