@@ -3,30 +3,32 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from symsynth.checking.entry import check
-from symsynth.checking.quadrature import cross_check
-from symsynth.checking.verdict import Verdict
-from symsynth.derivation.entry import derive
-from symsynth.derivation.optimum import Optimum
-from symsynth.derivation.result import Derivation
 from symsynth.errors import InputError, SymsynthError, UndecidedError
-from symsynth.laws.marginals import Mixture
-from symsynth.symbols import tau, x, y, z
 
 if TYPE_CHECKING:
-    from symsynth.data.fitting import fit
+    from symsynth.checking.entry import check
+    from symsynth.checking.quadrature import cross_check
+    from symsynth.checking.verdict import Verdict
+    from symsynth.data.fitting import Fit, fit
     from symsynth.data.reading import read_runtimes
     from symsynth.data.runtimes import Runtimes
     from symsynth.data.scheduling import Schedule, schedule
+    from symsynth.derivation.entry import derive
+    from symsynth.derivation.optimum import Optimum
+    from symsynth.derivation.result import Derivation
     from symsynth.execution import combine, measure
+    from symsynth.laws.marginals import Mixture
+    from symsynth.symbols import tau, x, y, z
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Derivation",
+    "Fit",
     "InputError",
     "Mixture",
     "Optimum",
@@ -49,23 +51,36 @@ __all__ = [
     "z",
 ]
 
-# These load NumPy, SciPy or psutil, so they are imported on first use.
-_ON_DEMAND = {
-    "Runtimes": "data.runtimes",
-    "Schedule": "data.scheduling",
-    "combine": "execution",
-    "fit": "data.fitting",
-    "measure": "execution",
-    "read_runtimes": "data.reading",
-    "schedule": "data.scheduling",
+# Each part is imported on first use, so that no one waits for libraries that they do not need.
+_HOMES = {
+    "checking.entry": ["check"],
+    "checking.quadrature": ["cross_check"],
+    "checking.verdict": ["Verdict"],
+    "data.fitting": ["Fit", "fit"],
+    "data.reading": ["read_runtimes"],
+    "data.runtimes": ["Runtimes"],
+    "data.scheduling": ["Schedule", "schedule"],
+    "derivation.entry": ["derive"],
+    "derivation.optimum": ["Optimum"],
+    "derivation.result": ["Derivation"],
+    "execution": ["combine", "measure"],
+    "laws.marginals": ["Mixture"],
+    "symbols": ["tau", "x", "y", "z"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _ON_DEMAND:
-        raise AttributeError(f"module 'symsynth' has no attribute {name!r}")
-    return getattr(import_module(f"symsynth.{_ON_DEMAND[name]}"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"symsynth.{module}"), name)
+    raise AttributeError(f"module 'symsynth' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+# The engine is the exception: loading it now keeps that out of the first derivation's time.
+# Only the commands that run other programs, where start-up counts, go without it.
+if getattr(sys, "argv", [])[1:2] not in (["run"], ["measure"]):
+    import_module("symsynth.checking.entry")

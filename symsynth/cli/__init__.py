@@ -26,10 +26,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"symsynth {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for command in _COMMANDS:
+    words = sys.argv[1:] if arguments is None else list(arguments)
+    # Each command imports what it needs, and `run` should not wait for SymPy.
+    for command in words[:1] if words[:1] and words[0] in _COMMANDS else _COMMANDS:
         if find_spec(f"symsynth.cli.{command}"):
             import_module(f"symsynth.cli.{command}").add_to(commands)
-    options = parser.parse_args(arguments)
+    options = parser.parse_args(words)
     try:
         status = options.run(options)
         sys.stdout.flush()

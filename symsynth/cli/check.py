@@ -6,7 +6,7 @@ from typing import Any
 from symsynth.checking.entry import check
 from symsynth.checking.quadrature import cross_check
 from symsynth.checking.verdict import Verdict
-from symsynth.cli import common
+from symsynth.cli import common, law
 from symsynth.errors import InputError
 from symsynth.render.text import plain
 
@@ -21,7 +21,7 @@ def add_to(commands: common.Commands) -> None:
         epilog='Example: symsynth check "exp(-x-y/2)/2" "1 + e^{-\\tau}"',
     )
     parser.set_defaults(run=run)
-    common.add_law_options(parser)
+    law.add_law_options(parser)
     parser.add_argument("formula", metavar="FORMULA", nargs="?", help="plain text or LaTeX")
     parser.add_argument(
         "--of",
@@ -42,16 +42,16 @@ def add_to(commands: common.Commands) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.quadrature == (options.formula is not None):
         raise InputError("give either a FORMULA or --quadrature")
-    d, at = common.derivation_of(options), options.at and options.at.split(",")
+    d, at = law.derivation_of(options), options.at and options.at.split(",")
     if options.quadrature:
         verdict = cross_check(d, at)
     else:
-        verdict = check(d, common.read_text(options.formula), of=options.of, at=at)
-    law = plain(d.density if d.survival is None else d.survival)
+        verdict = check(d, law.read_text(options.formula), of=options.of, at=at)
+    understood = plain(d.density if d.survival is None else d.survival)
     if options.json:
-        common.print_json({**content(verdict), "law": law})
+        common.print_json({**content(verdict), "law": understood})
     else:
-        print(verdict.latex() if options.latex else f"{verdict}\nThe law was read as {law}.")
+        print(verdict.latex() if options.latex else f"{verdict}\nThe law was read as {understood}.")
     return _STATUS.get(verdict.status, common.DONE)
 
 

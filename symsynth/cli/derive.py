@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Expr, Rational
 
-from symsynth.cli import common
+from symsynth.cli import common, law
 from symsynth.derivation.advice import text
 from symsynth.derivation.optimum import Optimum, rounded_down
 from symsynth.derivation.orders import Ranking
@@ -31,7 +31,7 @@ def add_to(commands: common.Commands) -> None:
         epilog='Example: symsynth derive "12xy exp(-(x+y)^2)" --plot et.png',
     )
     parser.set_defaults(run=run)
-    common.add_law_options(parser)
+    law.add_law_options(parser)
     numbers = parser.add_argument_group("numbers")
     numbers.add_argument("--digits", type=int, default=DIGITS, help="default: %(default)s")
     numbers.add_argument(
@@ -77,7 +77,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("LaTeX output cannot be combined with --json or with further numbers")
     for path in filter(None, (options.plot, options.plot_density)):
         plots.check_path(path)
-    d = common.derivation_of(options)
+    d = law.derivation_of(options)
     sweep = d.sweep(*_range(options.sweep)) if options.sweep else None
     values = {at: d.evaluate(*at.split(","), digits=options.digits) for at in options.at}
     best = d.minimize(options.digits) if d.exists and d._is_numeric and not as_latex else None
@@ -90,7 +90,7 @@ def run(options: argparse.Namespace) -> int:
     if as_latex:
         print(d.latex(steps=options.steps, document=options.document, title=options.title))
     elif options.json:
-        content = _content(d, best, values, sweep, options.digits)
+        content = content_of(d, best, values, sweep, options.digits)
         content |= {"total_time": spread} if spread else {}
         common.print_json(content | ({"orders": _orders(orders)} if orders else {}))
     else:
@@ -158,7 +158,7 @@ def _formulas(d: Derivation) -> Iterator[str]:
     yield "For numbers, give values with --set NAME=VALUE."
 
 
-def _content(
+def content_of(
     d: Derivation, best: Optimum | None, values: dict, sweep: Sweep | None, digits: int
 ) -> dict[str, Any]:
     content: dict[str, Any] = {

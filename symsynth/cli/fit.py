@@ -6,8 +6,9 @@ import warnings
 from sympy import Expr
 
 from symsynth.cli import common, tables
-from symsynth.cli.derive import _content
-from symsynth.derivation.result import DIGITS, derive
+from symsynth.cli.derive import content_of
+from symsynth.derivation.entry import derive
+from symsynth.derivation.result import DIGITS
 from symsynth.errors import InputError
 from symsynth.laws.reading import number
 from symsynth.render import plots
@@ -21,7 +22,8 @@ def add_to(commands: common.Commands) -> None:
         "fit",
         help="a density from measured run times, and its best timeout",
         description="Fit a density to run times by maximum likelihood, then derive ET(tau) from "
-        "it. The density is a step function on boxes unless --family is given.",
+        "it. The density is a step function on boxes, unless --family is given or the data "
+        "have unsolved runs or more than two algorithms.",
         epilog="Example: symsynth fit runs.csv --algorithms quick,steady --family auto",
     )
     parser.set_defaults(run=run)
@@ -55,7 +57,7 @@ def add_to(commands: common.Commands) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from symsynth.data.fitting import fit
+    from symsynth.data.fitting import MOST_UNNAMED, fit
     from symsynth.data.runtimes import listed
 
     if options.plot:
@@ -63,7 +65,7 @@ def run(options: argparse.Namespace) -> int:
     boxes = options.box and [_box(text) for text in options.box]
     family = None if options.family is None else options.family.split(",")
     runtimes = tables.runtimes_of(options)
-    if len(runtimes.algorithms) > 2 and not options.algorithms:
+    if len(runtimes.algorithms) > (2 if boxes else MOST_UNNAMED) and not options.algorithms:
         raise InputError(
             "name the algorithms to fit, in the order in which they run, with --algorithms A,B; "
             f"there are {listed(runtimes.algorithms, 70)}"
@@ -83,7 +85,7 @@ def run(options: argparse.Namespace) -> int:
         common.print_json(
             {"algorithms": fitted.algorithms, "tasks": len(runtimes.tasks), "unit": runtimes.unit}
             | fitted._estimates()
-            | _content(d, best, {}, None, DIGITS)
+            | content_of(d, best, {}, None, DIGITS)
             | {"notes": [*runtimes.notes, *fitted.notes, *notes]}
         )
     elif options.latex:

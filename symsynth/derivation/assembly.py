@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Add, Expr, Mul, Piecewise, Symbol, oo
+from sympy import Add, Expr, Integral, Mul, Piecewise, Symbol, oo
 
 from symsynth.derivation.stages import Term
 from symsynth.expressions import size, symbols_of
@@ -12,7 +12,7 @@ from symsynth.integration.pieces import Piece, merged, on_its_cell
 from symsynth.integration.segments import Line
 from symsynth.integration.tidy import tidy_constant
 from symsynth.laws.blocks import times
-from symsynth.laws.law import Law, Product
+from symsynth.laws.law import Law
 
 _WORTH_CANCELLING = 150
 
@@ -34,6 +34,7 @@ class Assembler:
         self._timeouts = timeouts
         self._everywhere = Cell.orthant(list(timeouts), law.assumptions)
         self._factors: dict[tuple[Piece, ...], Expr] = {}
+        self._timeouts_in: dict[tuple[Piece, ...], list[Symbol]] = {}
 
     def __call__(self, terms: Sequence[Term]) -> Expr:
         """With one timeout all terms are collected. With more, products stay products."""
@@ -41,48 +42,84 @@ class Assembler:
             (t,) = self._timeouts
             return Line(t, self._law.assumptions).expression(line_pieces(self._law, terms, t))
         products = [
-            self._product(factor, product)
+            (factor * weight, factors)
             for factor, roles in terms
-            for product in self._law.expect(roles)
+            for weight, factors in self._law.expect(roles)
         ]
-        if oo in products:
-            return oo
-        total = Add(*products)
-        small = size(total) < _WORTH_CANCELLING and not total.has(Piecewise)
+        chains, joint = [], []
+        for weight, factors in products:
+            varying = [pieces for pieces in factors if self._present(pieces)]
+            constants = [self._factor(pieces) for pieces in factors if pieces not in varying]
+            exprs = [self._factor(pieces) for pieces in varying if len(self._present(pieces)) == 1]
+            if 0 in (*constants, *exprs):
+                continue
+            constant = oo if oo in constants else self._constant(Mul(weight, *constants))
+            if len(varying) == 1 and not exprs:
+                joint += times(list(varying[0]), constant)
+            else:
+                chains.append(_chain(constant, list(map(self._factor, varying))))
+        parts = [self._on_cells(joint), _nested(chains)]
+        total = oo if oo in parts else Add(*parts)
+        small = size(total) < _WORTH_CANCELLING and not total.has(Piecewise, oo)
         return tidy_constant(total, self._everywhere) if small else total
 
-    def _product(self, factor: Expr, product: Product) -> Expr:
-        factors = [factor, product.weight, *map(self._factor, product.factors)]
-        if 0 in factors or not any((f.has(oo) and f.has(Piecewise)) or f is oo for f in factors):
-            varying = [f for f in factors if not symbols_of(f).isdisjoint(self._timeouts)]
-            constant = Mul(*(f for f in factors if f not in varying))
-            return Mul(tidy_constant(constant, self._everywhere), *varying)
-        # An infinite time counts only where it has a chance of being reached.
-        steps = [f for f in factors if f.has(Piecewise) and not f.has(oo)]
-        infinite = Mul(*(f for f in factors if f not in steps)) if oo not in factors else oo
-        if not steps:
-            return infinite
-        return Piecewise(
-            (infinite * Mul(*steps) if infinite is not oo else oo, Mul(*steps) > 0), (0, True)
-        )
+    def _constant(self, constant: Expr) -> Expr:
+        return tidy_constant(constant, self._everywhere)
+
+    def _present(self, pieces: tuple[Piece, ...]) -> list[Symbol]:
+        if pieces not in self._timeouts_in:
+            found = [t for t in self._timeouts if any(_involves(piece, t) for piece in pieces)]
+            self._timeouts_in[pieces] = found
+        return self._timeouts_in[pieces]
 
     def _factor(self, pieces: tuple[Piece, ...]) -> Expr:
         if pieces not in self._factors:
-            present = [t for t in self._timeouts if any(_involves(piece, t) for piece in pieces)]
+            present, values = self._present(pieces), [piece.expr for piece in pieces]
             if not present:
-                values = [piece.expr for piece in pieces]
-                found = oo if oo in values else Add(*values)
+                self._factors[pieces] = oo if oo in values else Add(*values)
             elif len(present) == 1:
-                found = self._on_line(pieces, present[0])
+                self._factors[pieces] = self._on_line(pieces, present[0])
             else:
-                line = Line(present[-1], self._law.assumptions)
-                found = Add(*(on_its_cell(Piece(line.tidied(p), p.cell)) for p in merged(pieces)))
-            self._factors[pieces] = found
+                self._factors[pieces] = self._on_cells(pieces)
         return self._factors[pieces]
+
+    def _on_cells(self, pieces: Sequence[Piece]) -> Expr:
+        """A sum of pieces in several timeouts, one term for each cell."""
+        parts = []
+        for piece in merged(pieces):
+            t = (self._present((piece,)) or self._timeouts)[-1]
+            expr = (
+                oo
+                if piece.expr.has(oo) and not piece.expr.has(Integral)
+                else Line(t, self._law.assumptions).tidied(piece)
+            )
+            parts.append(on_its_cell(Piece(expr, piece.cell)))
+        return oo if oo in parts else Add(*parts)
 
     def _on_line(self, pieces: Sequence[Piece], t: Symbol) -> Expr:
         lines = [Piece(e, replace(cell, bounds=((t, *cell.range(t)),))) for e, cell in pieces]
         return Line(t, self._law.assumptions).expression(lines)
+
+
+def _chain(constant: Expr, factors: list[Expr]) -> list[Expr]:
+    """A product as its factors, the constant last."""
+    if constant is not oo and oo not in factors:
+        return [*factors, constant]
+    # An infinite time counts only where it has a chance of being reached.
+    chance = Mul(*(factor for factor in factors if factor.has(Piecewise)))
+    return [oo if chance == 1 else Piecewise((oo, chance > 0), (0, True))]
+
+
+def _nested(chains: list[list[Expr]]) -> Expr:
+    """The sum of the products, with shared first factors outside: A_1 + S_1·(A_2 + S_2·…)."""
+    if [oo] in chains:
+        return oo
+    by_first: dict[Expr, list[list[Expr]]] = {}
+    for first, *rest in chains:
+        if rest:
+            by_first.setdefault(first, []).append(rest)
+    constants = [chain[0] for chain in chains if len(chain) == 1]
+    return Add(*constants, *(first * _nested(rests) for first, rests in by_first.items()))
 
 
 def _involves(piece: Piece, t: Symbol) -> bool:

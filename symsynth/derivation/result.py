@@ -338,11 +338,3 @@ class Derivation:
 
 def _restore(fields: dict[str, Any]) -> Derivation:
     return Derivation(Problem(**fields))
-
-
-def __getattr__(name: str) -> Any:
-    if name != "derive":
-        raise AttributeError(name)
-    from symsynth.derivation.entry import derive
-
-    return derive

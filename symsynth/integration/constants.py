@@ -1,5 +1,7 @@
 """Writing a constant, or any product, as briefly as cheap rewriting allows."""
 
+from collections.abc import Iterator
+
 import sympy as sp
 from sympy import Add, Expr, Mul, S, exp
 from sympy.core.cache import cacheit
@@ -10,7 +12,7 @@ from symsynth.expressions import rebuild, size, special, substitute, symbols_of
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.rational import factored
 from symsynth.integration.signs import evident_sign
-from symsynth.integration.special import complete_gamma, upper_gamma
+from symsynth.integration.special import MAX_RECURRENCE, complete_gamma, upper_gamma
 from symsynth.integration.terms import constant_power
 
 _LARGEST = 600
@@ -32,7 +34,16 @@ def simplified(constant: Expr) -> Expr:
         forms.append(Add(*map(simplified, constant.args)))
     if (standard := standard_constants(constant)) != constant:
         forms.append(joined(factored(standard)))
-    return _without_minus(shortest(*forms))
+    best = _without_minus(shortest(*forms))
+    return shortest(best, *_with_higher_gamma(best))
+
+
+def _with_higher_gamma(product: Expr) -> Iterator[Expr]:
+    """s·Γ(s) as Γ(s + 1), for a numerical s with many digits."""
+    for factor in Mul.make_args(product):
+        if isinstance(factor, sp.gamma) and (s := factor.args[0]).is_Rational and s.q > 2:
+            for steps in range(1, MAX_RECURRENCE + 2):
+                yield product / factor / sp.rf(s, steps) * sp.gamma(s + steps)
 
 
 def with_plain_roots(expr: Expr, assumptions: Assumptions) -> Expr:

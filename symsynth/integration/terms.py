@@ -35,7 +35,7 @@ class Expander:
 
     def __call__(self, expr: Expr) -> Terms:
         pairs = []
-        for kernel, coefficient in self._expand(expr).items():
+        for kernel, coefficient in self._multiplied_out(self._expand(expr)).items():
             if kernel.exponent is not S.Zero:
                 constant, exponent = self._completed_square(kernel.exponent)
                 kernel = Kernel(kernel.factors, exponent)
@@ -57,6 +57,16 @@ class Expander:
             [f for f in Mul.make_args(term) if depends(f, self.v)] in ([], [self.v])
             for term in expr.args
         )
+
+    def _multiplied_out(self, terms: Terms) -> Terms:
+        """Whole powers of sums come about afresh, as in (v + 1)^(3/2) / (v + 1)^(1/2)."""
+        whole = [
+            k for k in terms if self.fully and any(b.is_Add and is_natural(p) for b, p in k.factors)
+        ]
+        if not whole:
+            return terms
+        parts = ({k: c} if k not in whole else self._expand(c * k.expr) for k, c in terms.items())
+        return gathered([pair for part in parts for pair in part.items()])
 
     def _expand(self, expr: Expr) -> Terms:
         if not depends(expr, self.v):

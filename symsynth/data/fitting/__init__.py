@@ -1,36 +1,25 @@
 """From measured run times to a density that `derive` accepts."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, overload
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 from warnings import warn
 
-from symsynth.data.fitting.parametric import ParametricFit, fit_marginals
+import numpy as np
+
+from symsynth.data.fitting.parametric import fit_marginals
 from symsynth.data.fitting.result import Fit
-from symsynth.data.fitting.sample import sample_of
-from symsynth.data.fitting.step import StepFit, fit_boxes
+from symsynth.data.fitting.sample import Sample, sample_of
+from symsynth.data.fitting.step import fit_boxes
 from symsynth.errors import InputError
 
 __all__ = ["Fit", "fit"]
 
+# Of more algorithms than this, a user surely means only some.
+MOST_UNNAMED = 5
 
-@overload
-def fit(
-    data: Any,
-    boxes: Iterable[Sequence[Any]] | None = None,
-    *,
-    family: None = None,
-    algorithms: Iterable[str] | None = None,
-    unsolved: str | float | None = None,
-) -> StepFit: ...
-@overload
-def fit(
-    data: Any,
-    boxes: None = None,
-    *,
-    family: str | Sequence[str],
-    algorithms: Iterable[str] | None = None,
-    unsolved: str | float | None = None,
-) -> ParametricFit: ...
+
 def fit(
     data: Any,
     boxes: Iterable[Sequence[Any]] | None = None,
@@ -47,7 +36,8 @@ def fit(
     Without `family` the density is constant on each of the disjoint `boxes` (a, b, c, d), which
     stand for a <= x < b and c <= y < d and are chosen automatically if not given. With it the
     times are independent: "exponential", "weibull", "gamma", "lognormal", "lomax" or "auto" (the
-    least AIC), for all algorithms or one name for each.
+    least AIC), for all algorithms or one name for each. With neither `boxes` nor `family`, data
+    that no step density can take get "auto".
 
     Unsolved runs are right-censored in a parametric fit and refused in a step fit, unless
     `unsolved` is "drop" (leave their tasks out), "cutoff" or a time (count them as finished then).
@@ -55,8 +45,22 @@ def fit(
     if family is not None and boxes is not None:
         raise InputError("give boxes for a step density or a family for a parametric one, not both")
     sample = sample_of(data, algorithms, unsolved)
-    found = fit_boxes(sample, boxes) if family is None else fit_marginals(sample, family)
+    if family is not None:
+        found: Fit = fit_marginals(sample, family)
+    else:
+        found = _by_default(sample) if boxes is None else fit_boxes(sample, boxes)
     # A fit that goes straight into `derive` is never printed, so its notes would go unread.
     for message in found._warnings:
         warn(message, stacklevel=2)
     return found
+
+
+def _by_default(sample: Sample) -> Fit:
+    """Where neither kind of fit works, the step density's error names the choices."""
+    count = len(sample.algorithms)
+    if count <= MOST_UNNAMED and (count > 2 or np.isinf(sample.times).any()):
+        obstacle = f"{count} algorithms" if count > 2 else f"the {sample.unsolved()}"
+        note = f"A step density cannot take {obstacle}, so the fit is parametric."
+        with suppress(InputError):
+            return fit_marginals(replace(sample, notes=(*sample.notes, note)), "auto")
+    return fit_boxes(sample, None)

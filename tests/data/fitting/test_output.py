@@ -64,7 +64,7 @@ def test_latex_compiles_whatever_the_names(command, file, tmp_path):
         (("--box", "0,1,a,3"), "four numbers"),
         (("--box", "0,1,2,3"), "4 points outside"),
         (("--family", ""), "no family"),
-        (("--cutoff", "50"), "--unsolved"),
+        (("--cutoff", "50", *BOXES), "--unsolved"),
         (("--plot", "fit.txt"), "format"),
     ],
 )
@@ -73,8 +73,15 @@ def test_bad_arguments(command, file, arguments, cause):
     assert (status, out) == (2, "") and cause in error
 
 
-def test_more_than_two_algorithms_must_be_named(command, file):
-    file.write_text("task,A,B,C\np,1,2,3\n")
+def test_what_no_step_density_can_take_is_fitted_with_censoring(command, file):
+    file.write_text("task,A,B\np,1,2\nq,TIMEOUT,3\nr,2,5\ns,4,1\n")
+    status, out, _ = command("fit", file, "--cutoff", 10)
+    assert status == 0
+    assert "cannot take the 1 unsolved run" in out and "right-censored" in out
+
+
+def test_many_algorithms_must_be_named(command, file):
+    file.write_text("task,A,B,C,D,E,F\np,1,2,3,4,5,6\n")
     assert "--algorithms" in command("fit", file, "--family", "auto")[2]
     assert "x is the time of C" in command("fit", file, "--algorithms", "C,A")[1]
 
