@@ -14,7 +14,9 @@ from symsynth.optimize.cases import Case
 from symsynth.steps import Step
 
 ET = Function("ET")
-_PAPER = "Soileau, Optimal Synthesis of Multiple Algorithms"
+_PAPER = "Soileau’s “Optimal Synthesis of Multiple Algorithms”"
+# Where the law has a symbol or function of the usual name.
+_SECOND_CHOICE = {"f": "p", "g": "q", "m": "w"}
 
 Namer = Callable[[str], type[Function]]
 
@@ -40,10 +42,9 @@ def steps_of(theorem: Theorem) -> Iterator[Step]:
         yield from _theorem_1(theorem, name)
     if theorem.expected_time is oo:
         return
-    for t, slope in zip(theorem.taus, theorem.gradient, strict=True):
-        prose = "Its slope is" if len(theorem.taus) == 1 else "Its slope in {} is"
-        mentions = (t,) * prose.count("{}")
-        yield Step("slope", prose, mentions, Derivative(ET(*theorem.taus), t), result=slope)
+    for n, (t, slope) in enumerate(zip(theorem.taus, theorem.gradient, strict=True)):
+        prose = "and" if n else "Its slopes are" if theorem.taus[1:] else "Its slope is"
+        yield Step("slope", prose, (), Derivative(ET(*theorem.taus), t), result=slope)
     for n, (v, mean) in enumerate(zip(variables, theorem.means, strict=True)):
         prose = (
             "and"
@@ -63,11 +64,11 @@ def _equation_13(theorem: Theorem, name: Namer) -> Iterator[Step]:
         substitute(of(roles), {t: x}) for roles in ([Role.AT], [Role.AT, Role.WHOLE])
     )
     yield Step(
-        "marginal", "The first has the marginal density", (), g, Integral(f, (y, 0, oo)), marginal
+        "marginal", "The marginal density of the first is", (), g, Integral(f, (y, 0, oo)), marginal
     )
     yield Step(
         "partial mean",
-        "The partial mean of the second is",
+        "The partial mean of the second, as a function of the first, is",
         (),
         m,
         Integral(y * f, (y, 0, oo)),
@@ -90,7 +91,7 @@ def _equation_13(theorem: Theorem, name: Namer) -> Iterator[Step]:
     )
     yield Step(
         "second integral",
-        "On the others it takes {}, and then the second algorithm contributes",
+        "On the other tasks it runs for {}, after which the second algorithm contributes",
         (t,),
         abandoned,
         Integral(m, (x, t, oo)),
@@ -98,7 +99,7 @@ def _equation_13(theorem: Theorem, name: Namer) -> Iterator[Step]:
     )
     yield Step(
         "expected time",
-        f"By equation (13) of {_PAPER}, the mean total time is",
+        f"By equation (13) of {_PAPER}, the mean time is",
         label=ET(t),
         source=finished + t * survival + abandoned,
         result=theorem.expected_time,
@@ -118,7 +119,7 @@ def _theorem_1(theorem: Theorem, name: Namer) -> Iterator[Step]:
         total += time
         prose = f"The mean time spent in stage {n + 1}, over all tasks, is"
         yield Step("stage time", prose, label=time, result=theorem.of(visit.time))
-    prose = f"By Theorem 1 of {_PAPER}, the mean total time is"
+    prose = f"By Theorem 1 of {_PAPER}, the mean time is"
     yield Step("expected time", prose, (), ET(*taus), total, theorem.expected_time)
 
 
@@ -143,9 +144,14 @@ def case_steps(cases: tuple[Case, ...], t: Symbol) -> Iterator[Step]:
             yield Step("optimum", prose, case.conditions, best, result=case.timeout)
 
 
-def condition_steps(conditions: tuple[Basic, ...], notes: tuple[str, ...]) -> Iterator[Step]:
-    if conditions:
-        yield Step("conditions", f"This holds for {listed(len(conditions))}.", conditions)
+def condition_steps(
+    conditions: tuple[Basic, ...], notes: tuple[str, ...], positive: tuple[Basic, ...] = ()
+) -> Iterator[Step]:
+    clauses = [f"positive {listed(len(positive))}"] if positive else []
+    clauses += [listed(len(conditions))] if conditions else []
+    if clauses:
+        prose = f"The formulas hold for {', provided that '.join(clauses)}."
+        yield Step("conditions", prose, (*positive, *conditions))
     if notes:
         yield Step("notes", " ".join(notes).replace("{}", "{ }"))
 
@@ -160,5 +166,5 @@ def _unused(theorem: Theorem, name: str) -> type[Function]:
     taken = {f.func.__name__ for f in written.atoms(Function)} | {
         s.name for s in written.free_symbols
     }
-    names = (name, *(f"{name}_{i}" for i in range(len(taken) + 1)))
+    names = (name, _SECOND_CHOICE.get(name, name), *(f"{name}_{i}" for i in range(len(taken) + 1)))
     return Function(next(candidate for candidate in names if candidate not in taken))

@@ -17,7 +17,8 @@ from symsynth.render.measure import width
 TIMES, DIGITS = "\x01", "\x02"
 
 _TALL = re.compile(r"\\(frac|int|sum|begin|biggl|binom)")
-_BULKY_EXPONENT = 66.0
+# In points. A polynomial stays legible in small type for longer than other exponents do.
+_BULKY_EXPONENT, _BULKY_POLYNOMIAL = 66.0, 110.0
 
 
 def finish(marked: str) -> str:
@@ -85,7 +86,7 @@ class AlgebraPrinter(LatexPrinter):
 
     def _product(self, term: shapes.Product) -> str:
         top, bottom = shapes.numerals(term.coefficient)
-        above, below = list(term.above), bottom + list(term.below)
+        above, below = self._arranged(term.above), bottom + self._arranged(term.below)
         if not below:
             return self._factors(top + above)
         if self._in_script:
@@ -99,12 +100,24 @@ class AlgebraPrinter(LatexPrinter):
             inverse = f"{self._bracket(under)}^{{-1}}"
             return juxtapose([self._factors(top + above), inverse] if top + above else [inverse])
         over = self._factors(top + inside, bare=True)
-        if self._wide(over):
+        # No fraction inside another.
+        if self._wide(over) or r"\frac" in over:
             lead = [] if self._wide(self._factors(top)) else top
             rest = self._factors(top[len(lead) :] + above)
             return juxtapose([rf"\frac{{{self._factors(lead)}}}{{{under}}}", rest])
         fraction = rf"\frac{{{over}}}{{{under}}}"
         return juxtapose([fraction, self._factors(after)]) if after else fraction
+
+    def _arranged(self, powers: Iterable[shapes.Power]) -> list[shapes.Power]:
+        """A named number stands before the variables, as any coefficient does."""
+
+        def place(power: shapes.Power) -> int:
+            base, exponent = power
+            if not (base.is_number and exponent.is_number):
+                return 2
+            return 1 if base in self.names else 2 * bool(base.args)
+
+        return sorted(powers, key=place) if self.names else list(powers)
 
     def _trails(self, base: Expr, alone: bool) -> bool:
         if isinstance(base, exp):
@@ -140,7 +153,8 @@ class AlgebraPrinter(LatexPrinter):
 
     def _print_exp(self, expr: Expr) -> str:
         small = self._script(expr.args[0])
-        if width(small) > _BULKY_EXPONENT or _TALL.search(small) or expr.args[0].has(exp):
+        most = _BULKY_POLYNOMIAL if expr.args[0].is_polynomial() else _BULKY_EXPONENT
+        if width(small) > most or _TALL.search(small) or expr.args[0].has(exp):
             return self._call(r"\exp", expr.args)
         return f"e^{{{small}}}"
 

@@ -7,8 +7,8 @@ from sympy import Basic
 
 from symsynth.render.algebra import DIGITS, TIMES, finish
 from symsynth.render.chart import Chart
-from symsynth.render.equations import Equation, Lines, Typesetter
-from symsynth.render.escaping import escape, in_math
+from symsynth.render.equations import Equation, Lines, Row, Typesetter
+from symsynth.render.escaping import escape, in_math, sentence
 from symsynth.render.latex import Printer, latex
 from symsynth.render.measure import width
 from symsynth.render.pgf import picture
@@ -33,11 +33,14 @@ def fragment(steps: Sequence[Step]) -> str:
     return _body(steps, _FRAGMENT)
 
 
-def document(steps: Sequence[Step], title: str, chart: Chart | None = None) -> str:
+def document(
+    steps: Sequence[Step], title: str, chart: Chart | None = None, caption: str = ""
+) -> str:
     """A complete article for pdflatex. The same input always gives the same text."""
     body = _body(steps, _ARTICLE)
     if chart is not None:
-        body += f"\n\\begin{{center}}\n{picture(chart)}\n\\end{{center}}\n"
+        below = f"\\\\*[4pt]\n{{\\small {sentence(caption)}}}" if caption else ""
+        body += f"\n\\begin{{center}}\n{picture(chart)}{below}\n\\end{{center}}\n"
     return article(title, body)
 
 
@@ -84,12 +87,22 @@ def _equations(steps: Sequence[Step], room: float) -> Iterator[tuple[Step, Equat
     # Mentions are listed with the labels so that no name clashes with one of theirs.
     labels += [atom for step in steps for m in step.mentions for atom in m.free_symbols]
     typesetter = Typesetter(labels, [side for step in steps for side in _sides(step)], room)
+    groups: list[list[Step]] = []
     for step in steps:
-        label, sides = step.label, _sides(step)
-        if not sides and label is not None:
-            label, sides = None, [label]
-        head, stop = "" if label is None else latex(label), "." if step.prose else ""
-        yield step, typesetter.equation(head, sides, stop) if sides else None
+        # A step that only says "and" shares the display before it.
+        if step.prose == "and" and _sides(step) and groups and _sides(groups[-1][-1]):
+            groups[-1].append(step)
+        else:
+            groups.append([step])
+    for group in groups:
+        rows, stop = list(map(_row, group)), "." if group[0].prose else ""
+        yield group[0], typesetter.equations(rows, stop) if rows[0][1] else None
+
+
+def _row(step: Step) -> Row:
+    if step.label is None:
+        return "", _sides(step)
+    return (latex(step.label), _sides(step)) if _sides(step) else ("", [step.label])
 
 
 def _sides(step: Step) -> list[Basic]:
@@ -99,7 +112,7 @@ def _sides(step: Step) -> list[Basic]:
 def _body(steps: Sequence[Step], room: float) -> str:
     paragraphs = []
     for step, equation in _equations(steps, room):
-        first, *rest = map(escape, step.prose.split("{}"))
+        first, *rest = map(sentence, step.prose.split("{}"))
         pairs = zip(step.mentions, rest, strict=True)
         prose = first + "".join(f"\\({_inline(mention)}\\){words}" for mention, words in pairs)
         paragraphs.append(f"{prose}\n{_displayed(equation)}".lstrip() if equation else prose)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sympy import Basic
+from sympy import Basic, Float
 
 from symsynth.render import shapes
 from symsynth.render.algebra import finish
@@ -20,6 +20,8 @@ _MAX_BRACED_LINES = 14
 
 # The rows of an `aligned` environment. A single row with no `&` needs no environment.
 Lines = list[str]
+# A label in LaTeX, and what it equals.
+Row = tuple[str, Sequence[Basic]]
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,12 @@ class Typesetter:
 
     def equation(self, label: str, sides: Sequence[Basic], stop: str = "") -> Equation:
         """`label` is LaTeX and may be empty; `stop` is the punctuation at the very end."""
+        return self.equations([(label, sides)], stop)
+
+    def equations(self, rows: Sequence[Row], stop: str = "") -> Equation:
+        """Several in one display: side by side if they fit, or else one below the other."""
         self._used = []
-        self._chain(label, sides, "")
+        self._rows(rows, "")
         fresh: list[Basic] = []
         # The list grows as definitions use further names.
         for part in self._used:
@@ -48,12 +54,23 @@ class Typesetter:
                 self._defined.add(part)
                 fresh.append(part)
                 self._chain(self._names[part], [part], "")
-        lines = self._chain(label, sides, "," if fresh else stop)
+        lines = self._rows(rows, "," if fresh else stop)
         definitions = []
         for part in fresh:
             end = stop if part is fresh[-1] else ","
             definitions += self._chain(self._names[part], [part], end, aligned=len(fresh) > 1)
         return Equation(lines, definitions)
+
+    def _rows(self, rows: Sequence[Row], stop: str) -> Lines:
+        ends = [","] * (len(rows) - 1) + [stop]
+        blocks = [self._chain(*row, end) for row, end in zip(rows, ends, strict=True)]
+        if len(blocks) == 1:
+            return blocks[0]
+        line = r" \qquad ".join(block[0] for block in blocks)
+        if "&" not in line and width(line) <= self._room:
+            return [line]
+        pairs = zip(rows, ends, strict=True)
+        return [line for row, end in pairs for line in self._chain(*row, end, aligned=True)]
 
     def _chain(self, label: str, sides: Sequence[Basic], stop: str, aligned: bool = False) -> Lines:
         # Labels aligned with each other all take the room of the widest.
@@ -63,12 +80,13 @@ class Typesetter:
         ends = [""] * (len(sides) - 1) + [stop]
         blocks = [self._side(side, room, end) for side, end in zip(sides, ends, strict=True)]
         if not aligned and all(len(block) == 1 for block in blocks):
-            line = " ".join([label, *(block[0] for block in blocks)]).removeprefix(" = ")
+            line = " ".join([label, *(block[0] for block in blocks)])
+            line = line if label else line.split(" ", 2)[2]
             if width(line) <= self._room or (len(blocks) == 1 and label_room >= width(label)):
                 return [line]
         lines = [f"&{line}" for block in blocks for line in block]
         if not label:
-            return ["&" + lines[0].removeprefix("&= "), *lines[1:]]
+            return ["&" + lines[0].partition(" ")[2], *lines[1:]]
         if label_room < width(label):
             return [f"&{label}", *lines]
         return [f"{label} {lines[0]}", *lines[1:]]
@@ -89,7 +107,7 @@ class Typesetter:
         if shapes.has_cases(expr):
             return self._cases(expr, room, stop)
         first, *rest = break_lines(self._write(expr, room) + stop, room)
-        return [f"= {first}", *rest]
+        return [f"{_relation(expr)} {first}", *rest]
 
     def _cases(self, expr: Basic, room: float, stop: str) -> Lines:
         values, tests = zip(*shapes.rows(expr), strict=True)
@@ -101,7 +119,7 @@ class Typesetter:
             cells = [break_lines(self._write(value, beside), beside) for value in values]
         if cells and sum(map(len, cells)) <= _MAX_BRACED_LINES:
             rows = [f"{_stack(c)} & {finish(r)}" for c, r in zip(cells, ranges, strict=True)]
-            return ["= \\begin{cases}\n" + " \\\\[3pt]\n".join(rows) + "\n\\end{cases}"]
+            return ["= \\begin{cases}\n" + _spaced(rows) + "\n\\end{cases}"]
         ranges = [
             r if t is None else r"\text{for } " + r for t, r in zip(tests, ranges, strict=True)
         ]
@@ -118,7 +136,23 @@ class Typesetter:
         return lines
 
 
+def _relation(expr: Basic) -> str:
+    """A decimal that fills most of its digits has been rounded."""
+    rounded = (
+        isinstance(expr, Float)
+        and len(re.sub(r"\D", "", f"{abs(float(expr)):.9e}"[:11]).rstrip("0")) > 7
+    )
+    return r"\approx" if rounded else "="
+
+
+def _spaced(rows: Lines) -> str:
+    gap = 9 if any(r"\dfrac" in row for row in rows) else 3
+    return f" \\\\[{gap}pt]\n".join(rows)
+
+
 def _stack(lines: Lines) -> str:
+    # Between braces a fraction is set small, which suits only numbers.
+    lines = [re.sub(r"\\frac(?!\{\d+\}\{\d+\})", r"\\dfrac", line) for line in lines]
     if len(lines) == 1:
         return lines[0]
     # An array sets a leading sign too tight, and has a margin that KaTeX cannot drop with @{}.

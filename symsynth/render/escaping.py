@@ -49,11 +49,28 @@ _ACCENTS = {
     "\u0327": ("c", ""),
 }
 
+_TIME = r"[xyz](?:_\d+)?"
+_SYMBOLIC = re.compile(
+    rf"((?<![^\s(])(?:ET(?:\([τ\d.]+\))?|E\[{_TIME}\]|τ\*?|{_TIME})"
+    r"(?: [=≈] (?:∞|\d+(?:[./]\d+)?))?(?![^\s.,;:)]|[.,;:]\S))"
+)
+
 
 def escape(text: str, longest: int = 30) -> str:
     """Titles and prose, on one line. A word of over `longest` characters may break anywhere."""
     words = re.split(r"(\s+)", unicodedata.normalize("NFC", text))
     return "".join(" " if word.isspace() else _word(word, longest) for word in words)
+
+
+def sentence(text: str) -> str:
+    """Prose, with this project's own symbols set as mathematics: ET, E[x], τ = 2.5, a lone x."""
+    parts = _SYMBOLIC.split(text)
+    return "".join(_symbolic(part) if n % 2 else escape(part) for n, part in enumerate(parts))
+
+
+def _symbolic(text: str) -> str:
+    text = re.sub(r"_(\d+)", r"_{\1}", text).replace("ET", r"\mathit{ET}").replace("*", "^{*}")
+    return f"\\({''.join(_SIGNS.get(character, character) for character in text)}\\)"
 
 
 def _word(word: str, longest: int) -> str:

@@ -3,10 +3,10 @@
 import re
 from functools import lru_cache
 
-TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\[3pt\]|\\.|[^ ]", re.DOTALL)
+TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\[[39]pt\]|\\.|[^ ]", re.DOTALL)
 
 _SIZES = {
-    0.0: r"\mathit \mathrm [3pt]",
+    0.0: r"\mathit \mathrm [3pt] [9pt]",
     1.7: r"\, \operatorname",
     2.8: r"\; . [ ] |",
     3.9: "( ) i l t",
@@ -18,8 +18,9 @@ _SIZES = {
     10.9: "M W",
     11.7: r"\int",
     12.3: r"+ - \cdot \times",
-    13.4: r"= < > \le \ge \ne",
+    13.4: r"= < > \le \ge \ne \approx",
     16.2: r"\sum",
+    20.0: r"\qquad",
 }
 _WIDTHS = {token: width for width, tokens in _SIZES.items() for token in tokens.split()}
 # What a grown bracket adds to the plain one.
@@ -49,7 +50,7 @@ def _item(stack: list[str], script: bool) -> float:
         inner = _row(stack, script)
         del stack[-1:]
         return inner
-    if token == r"\frac":
+    if token in (r"\frac", r"\dfrac"):
         return max(_item(stack, script), _item(stack, script)) + 2.4
     if token in "^_":
         first, second = _item(stack, True), 0.0

@@ -12,8 +12,8 @@ from symsynth.render.escaping import name
 from symsynth.render.latex import latex
 from symsynth.render.measure import width
 
-# In points: about a third of a line.
-_BULKY = 115.0
+# In points. A constant of a third of a line is named if it recurs, a shorter one if it often does.
+_BULKY, _MIDDLING, _OFTEN = 115.0, 58.0, 4
 _MAX_NESTED_ROWS = 6
 
 
@@ -61,18 +61,31 @@ def _choose(formulas: Sequence[Basic], variables: set[Basic], room: float) -> se
 
     def visit(parent: Basic) -> None:
         for part, in_script in _shown_parts(parent):
-            compound = part.is_Add or (part.is_Function and not part.is_Boolean)
-            if compound and not part.free_symbols & variables and width(latex(part)) > _BULKY:
-                uses[part] += 1
-            if uses[part] > 1 or _too_large(part, in_script, room):
+            allowed = _uses_unnamed(part, variables)
+            uses[part] += allowed is not None
+            if (allowed is not None and uses[part] > allowed) or _too_large(part, in_script, room):
                 chosen.add(part)
             # A named part is spelt out once, however often it is used.
-            if uses[part] <= 1:
+            if allowed is None or uses[part] <= allowed:
                 visit(part)
 
     for formula in formulas:
         visit(formula)
-    return chosen
+    # Where long numbers abound, they hide the shape of a formula even if none recurs.
+    numbers = {p for p, n in uses.items() if n and p.is_number and width(latex(p)) > _BULKY}
+    return chosen | numbers if len(numbers) >= _OFTEN else chosen
+
+
+def _uses_unnamed(part: Basic, variables: set[Basic]) -> int | None:
+    """How often a constant may be spelt out. None for whatever is never named for recurring."""
+    integral = isinstance(part, Integral) and not part.has(AppliedUndef)
+    compound = part.is_Add or integral or (part.is_Function and not part.is_Boolean)
+    if not compound or part.free_symbols & variables:
+        return None
+    size = width(latex(part))
+    if size > _BULKY or integral:
+        return 1
+    return _OFTEN - 1 if size > _MIDDLING and part.is_Add else None
 
 
 def _shown_parts(parent: Basic) -> list[tuple[Basic, bool]]:

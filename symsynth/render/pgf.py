@@ -4,9 +4,11 @@ import textwrap
 from math import isfinite
 
 from symsynth.render.chart import CURVE_COLOUR, Chart, Level, Mark, view
-from symsynth.render.escaping import escape
+from symsynth.render.escaping import sentence
 
 _TURNS = {"top": 0, "left": 90, "right": -90}
+# About as many characters as fit below the chart, with eight for each sample of a line.
+_LEGEND_ROW = 72
 
 
 def picture(chart: Chart) -> str:
@@ -15,7 +17,7 @@ def picture(chart: Chart) -> str:
     (left, right), (bottom, top) = shown.x_range, shown.y_range
     options = [
         r"width=0.85\linewidth, height=0.5\linewidth",
-        f"xlabel={{{escape(chart.x_label)}}}, ylabel={{{escape(chart.y_label)}}}",
+        f"xlabel={{{sentence(chart.x_label)}}}, ylabel={{{sentence(chart.y_label)}}}",
         f"xmin={left:.5g}, xmax={right:.5g}, ymin={bottom:.5g}, ymax={top:.5g}",
         *(["xmode=log"] if chart.log_x else []),
         "axis lines*=left, tick align=outside, unbounded coords=jump",
@@ -23,6 +25,11 @@ def picture(chart: Chart) -> str:
         "legend style={at={(0.5,-0.24)}, anchor=north, draw=none, font=\\small}",
         "legend cell align=left, legend style={column sep=4pt}",
     ]
+    if sum(len(entry.label) + 8 for entry in (*shown.levels, *shown.marks)) <= _LEGEND_ROW:
+        options += [
+            "legend columns=-1",
+            "legend style={/tikz/every even column/.style={column sep=12pt}}",
+        ]
     points = " ".join(
         _point(x, y) if isfinite(y) else f"({x:.5g},nan)" for x, y in chart.points if chart.shows(x)
     )
@@ -55,7 +62,7 @@ def _mark(mark: Mark) -> str:
 
 
 def _entry(label: str) -> str:
-    text = escape(label)
+    text = sentence(label)
     if len(label) > 60:
         text = rf"\parbox{{0.7\linewidth}}{{\raggedright {text}}}"
     return rf"\addlegendentry{{{text}}}"

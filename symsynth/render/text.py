@@ -1,5 +1,6 @@
 """Plain text for terminals and messages, in a syntax that reads back."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from sympy import Basic, Expr, S, Symbol
@@ -9,6 +10,11 @@ from symsynth.render import shapes
 from symsynth.steps import Step
 
 _INDENT = "    "
+# Names that would read back as a constant, a function, or a product with a run time.
+_MISREAD = re.compile(
+    r"[eE]|pi|π|oo|inf|nan|exp|log|ln|sqrt|erfc?|sin|cos|tan|abs|sign|min|max"
+    r"|(?!xi$)[xyz][A-Za-z]|[A-Za-z][xyz]"
+)
 
 
 def plain(expr: Basic) -> str:
@@ -144,8 +150,10 @@ class _Printer(StrPrinter):
         clash = any(symbol.name in ("gamma", "γ") for symbol in self._whole.atoms(Symbol))
         return f"{'Gamma' if clash else 'gamma'}({self._print(expr.args[0])})"
 
-    def _print_Dummy(self, expr: Expr) -> str:
-        return expr.name
+    def _print_Symbol(self, expr: Expr) -> str:
+        return rf"\mathit{{{expr.name}}}" if _MISREAD.fullmatch(expr.name) else expr.name
+
+    _print_Dummy = _print_Symbol
 
     def _print_Heaviside(self, expr: Expr) -> str:
         return f"Heaviside({self.stringify(expr.pargs, ', ')})"

@@ -6,7 +6,7 @@ import string
 import subprocess
 
 import pytest
-from sympy import Function, Symbol, Tuple, erf, exp
+from sympy import Float, Function, Integer, Symbol, Tuple, erf, exp
 
 from symsynth.render.chart import Chart
 from symsynth.render.document import article, display, document, fragment, notebook, table
@@ -143,3 +143,31 @@ def test_widths_are_close_to_tex_and_not_below(tmp_path):
     widths = re.findall(r"W=([\d.]+)pt", typeset(article("Widths", "\n".join(boxes)), tmp_path))
     for formula, true in zip(formulas, widths, strict=True):
         assert 0.99 < width(formula) / float(true) < 1.25, formula
+
+
+def test_steps_joined_by_and_share_a_display():
+    first = Step("s", "So", label=m.a, result=tau)
+    assert r"a = \tau, \qquad b = 2." in fragment([first, Step("s", "and", (), m.b, Integer(2))])
+    stacked = fragment([first, Step("s", "and", (), m.b, m.MIXTURE)])
+    assert r"a &= \tau, \\" in stacked
+    assert stacked.count(r"\begin{align*}") == 1
+
+
+def test_a_short_constant_is_named_only_if_it_recurs_often():
+    total = m.a + m.b + 2 * m.a * m.b + 1
+    steps = [Step("s", "", label=m.ET, result=tau**n / total) for n in range(1, 5)]
+    assert "C_" not in fragment(steps[:3])
+    assert fragment(steps).count("C_{1}") == 5
+
+
+def test_a_rounded_number_is_not_called_equal():
+    assert r"\approx 2.854109485" in display(m.ET, Float("2.854109485", 10))
+    assert "= 4.25" in display(m.ET, Float("4.25", 10))
+
+
+def test_symbols_in_prose_are_mathematics():
+    prose = "Run x (τ = 2.5): ET is below E[y]. See x-ray, x.csv, SET and z^2."
+    assert fragment([Step("s", prose)]) == (
+        r"Run \(x\) (\(\tau = 2.5\)): \(\mathit{ET}\) is below \(E[y]\). "
+        "See x-ray, x.csv, SET and z\\textasciicircum{}2.\n"
+    )

@@ -65,3 +65,31 @@ def test_random_formulas(expr):
 @pytest.mark.parametrize("expr", m.PAPER + m.LONG)
 def test_realistic_formulas(expr):
     assert_reads_back(expr)
+
+
+@pytest.mark.parametrize("name", ["E", "e", "pi", "oo", "exp", "xm", "xy", "xi", "rate"])
+def test_a_parameter_stays_one_whatever_its_name(name):
+    rate = sp.Symbol(name, positive=True)
+    expr = rate * sp.exp(-rate * x) + sp.E * sp.pi
+    assert parse(plain(expr)) == parse(latex(expr)) == expr
+
+
+def long_sum(count):
+    return sp.Add(*(m.a ** (n + 1) * sp.exp(-n * tau) / (n + tau) for n in range(1, count)))
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        *map(long_sum, (12, 30, 55)),
+        long_sum(20) * sp.erf(long_sum(9)) / (1 + tau),
+        sp.Mul(*(sp.erf(n * tau) + n for n in range(1, 20))),
+        m.staircase(12),
+        sp.Piecewise((long_sum(14), tau < 1), (long_sum(11), tau < 2), (m.a / tau, True)),
+    ],
+)
+def test_a_display_of_up_to_14_lines(expr):
+    shown = display(m.ET, expr)
+    assert 1 <= shown.count(r"\\") < 14
+    assert "where" not in shown
+    assert_reads_back(expr)

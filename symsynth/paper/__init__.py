@@ -1,0 +1,3 @@
+"""The cases and claims of Kerry M. Soileau, Optimal Synthesis of Multiple Algorithms."""
+
+SOURCE = "Kerry M. Soileau, “Optimal Synthesis of Multiple Algorithms”"
