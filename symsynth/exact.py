@@ -1,22 +1,33 @@
 """Exact numbers, and powers of them that SymPy can afford."""
 
+import math
 from fractions import Fraction
 
-from sympy import Expr, Float, Integer, Mul, Rational, factorint
+from sympy import Basic, Expr, Float, Integer, Mul, Rational, factorint
 
 # Up to this index, SymPy's own treatment of a root of a number stays small.
 _SMALL_ROOT = 12
 
 
-def rational(number: float | Float) -> Rational:
-    """The number that a float was meant to be: 0.1 is 1/10, and 1/3 rounded is 1/3."""
+def rational(number: float | Float, ulps: int = 0) -> Rational:
+    """The number that a float was meant to be: 0.1 is 1/10, and 1/3 rounded is 1/3.
+
+    A short number may be `ulps` away, which undoes the rounding in 0.1*0.1.
+    """
     if isinstance(number, Float) and number._prec > 53:
         return Rational(str(number))
     if isinstance(number, Float) and number != 0 and not 1e-300 < abs(number) < 1e300:
         return Rational(str(number))
     value = float(number)
-    simple = Fraction(value).limit_denominator(10_000)
-    return Rational(simple if float(simple) == value else Fraction(repr(value)))
+    for short in (Fraction(value).limit_denominator(10_000), Fraction(f"{value:.12g}")):
+        if abs(float(short) - value) <= ulps * math.ulp(value):
+            return Rational(short)
+    return Rational(Fraction(repr(value)))
+
+
+def exactly(expr: Basic) -> dict[Float, Rational]:
+    """The floats of an expression, in which SymPy has already done some rounded arithmetic."""
+    return {number: rational(number, 4) for number in expr.atoms(Float)}
 
 
 def power(base: Expr, exponent: Expr) -> Expr:

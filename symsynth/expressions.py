@@ -1,6 +1,7 @@
 """Walks over SymPy expressions that leave special functions as they were written.
 
 Left to itself SymPy turns erfc(-z) into 2 - erfc(z), and uppergamma(5000, z) into 5,000 terms.
+It also turns beta(3/2, 5/2) into a Catalan number, and DiracDelta(x) into 0.
 """
 
 from collections.abc import Mapping
@@ -8,12 +9,14 @@ from collections.abc import Mapping
 from sympy import (
     Add,
     Basic,
+    DiracDelta,
     Expr,
     Function,
     Integral,
     Mul,
     S,
     Symbol,
+    beta,
     betainc,
     erf,
     erfc,
@@ -26,7 +29,7 @@ from sympy.core.cache import cacheit
 
 from symsynth.exact import power
 
-_HELD = (erfc, uppergamma, lowergamma, betainc, gamma, factorial)
+_HELD = (erfc, uppergamma, lowergamma, betainc, gamma, factorial, beta, DiracDelta)
 _LARGEST_FACTORIAL = 20
 
 
@@ -40,6 +43,14 @@ def symbols_of(expr: Basic) -> frozenset[Symbol]:
 
 def depends(expr: Basic, symbol: Symbol) -> bool:
     return symbol in symbols_of(expr)
+
+
+def is_defined(expr: Basic) -> bool:
+    """Whether no nan or infinity stands in it, except as a limit of integration."""
+    if isinstance(expr, Integral):
+        return is_defined(expr.function)
+    undefined = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
+    return all(map(is_defined, expr.args)) if expr.args else expr not in undefined
 
 
 def separated(product: Expr, symbol: Symbol) -> tuple[Expr, Expr]:
@@ -69,6 +80,10 @@ def size(expr: Basic) -> int:
 def special(function: type[Function], *args: Expr) -> Expr:
     """`function(*args)`, evaluated only at the ends of its range."""
     point = args[-1]
+    if function is DiracDelta or (function is beta and not all(a.is_Integer for a in args)):
+        return function(*args, evaluate=False)
+    if function is beta:
+        return special(gamma, args[0]) * special(gamma, args[1]) / special(gamma, sum(args))
     if function in (gamma, factorial):
         large = point.is_Rational and point > _LARGEST_FACTORIAL
         return function(point, evaluate=not large)

@@ -1,6 +1,6 @@
 """Two expressions compared on every cell, for all parameter values, and on the edges between."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from symsynth.checking.algebra import is_zero
 from symsynth.checking.witness import Findings
-from symsynth.expressions import depends, derivative, size, substitute, symbols_of
+from symsynth.expressions import depends, derivative, is_defined, size, substitute, symbols_of
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.general import General
@@ -21,6 +21,8 @@ from symsynth.integration.segments import Line, Unordered
 from symsynth.integration.tidy import tidy_constant
 from symsynth.integration.verification import agree
 from symsynth.numerics.formula import NotNumeric
+
+Edge = tuple[Symbol, Expr]
 
 _MOST_REGIONS = 200
 NO_VALUES = "the formula has no real value at the points tried"
@@ -33,6 +35,8 @@ class Comparison:
 
     taus: Sequence[Symbol]
     general: General
+    # The truth derived again for one value of a parameter; nan if there is none.
+    special_case: Callable[[Symbol, Expr], Expr]
     findings: Findings = field(default_factory=Findings)
     # Why there is no proof.
     gaps: list[str] = field(default_factory=list)
@@ -46,10 +50,15 @@ class Comparison:
 
     def compare(self, claim: Expr, truth: Expr, assumptions: Assumptions) -> None:
         self._open_cells(claim, truth, self.taus, assumptions, {})
-        for symbol, place in _edges(claim, self):
+        for edge in dict.fromkeys(_edges(claim, self.taus, assumptions)):
             if self.is_refuted:
                 return
-            self._on_edge(claim, truth, assumptions, symbol, place)
+            if edge is None:
+                self.gaps.append(
+                    "the edge of one of the claim's conditions could not be solved for"
+                )
+            else:
+                self._on_edge(claim, truth, assumptions, *edge)
 
     def _open_cells(
         self,
@@ -128,6 +137,9 @@ class Comparison:
             pair = [substitute(expr, {symbol: place}) for expr in (claim, truth)]
         except TypeError:  # SymPy refuses to compare what has become undefined
             return
+        if pair[1].has(*_UNDEFINED) and symbol not in self.taus and not pair[0].has(*_UNDEFINED):
+            # The claim has a case of its own for a value that the derivation leaves out.
+            truth = pair[1] = self.special_case(symbol, place)
         if not any(expr.has(*_UNDEFINED) for expr in pair):
             self._open_cells(pair[0], pair[1], taus, there, {symbol: place})
             if self.is_refuted:
@@ -154,16 +166,25 @@ def _assembled(pieces: list[Piece], taus: Sequence[Symbol], assumptions: Assumpt
     return sp.Add(*(on_its_cell(piece) for piece in pieces if piece.expr != 0))
 
 
-def _edges(claim: Expr, comparison: Comparison) -> Iterator[tuple[Symbol, Expr]]:
-    """Where a condition of the claim changes, solved for one symbol."""
-    margins = {node.lhs - node.rhs: isinstance(node, sp.Eq | sp.Ne) for node in claim.atoms(sp.Rel)}
-    margins |= {node.args[0]: False for node in claim.atoms(sp.Heaviside, sp.sign)}
-    ordered = sorted(margins, key=lambda margin: (not margins[margin], sp.default_sort_key(margin)))
-    for margin in ordered:
-        symbols = sorted(symbols_of(margin), key=lambda s: (s not in comparison.taus, s.name))
+def _edges(claim: Expr, taus: Sequence[Symbol], assumptions: Assumptions) -> Iterator[Edge | None]:
+    """Where a condition of the claim changes, solved for one symbol; None where it cannot be."""
+    margins = {node.lhs - node.rhs for node in claim.atoms(sp.Rel)}
+    margins |= {node.args[0] for node in claim.atoms(sp.Heaviside, sp.sign)}
+    for margin in sorted(margins, key=sp.default_sort_key):
+        symbols = sorted(symbols_of(margin), key=lambda s: (s not in taus, s.name))
+        if not symbols or not is_defined(margin):
+            continue
         rates = {s: derivative(margin, s) for s in symbols}
-        symbol = next((s for s in symbols if rates[s] != 0 and not depends(rates[s], s)), None)
-        if symbol is not None and not margin.has(oo, -oo):
-            yield symbol, -substitute(margin, {symbol: S.Zero}) / rates[symbol]
-        elif symbols and margins[margin]:
-            comparison.gaps.append("an equation among the conditions could not be solved")
+        if linear := [s for s in symbols if rates[s] != 0 and not depends(rates[s], s)]:
+            yield linear[0], -substitute(margin, {linear[0]: S.Zero}) / rates[linear[0]]
+        elif not symbols[0].is_positive:
+            yield None
+        else:
+            free = assumptions.including(symbols)
+            for outcome in regions(free, partial(_roots, margin, symbols[0]), _MOST_REGIONS):
+                yield from [None] if outcome is None else ((symbols[0], r) for r in outcome[1])
+
+
+def _roots(margin: Expr, symbol: Symbol, assumptions: Assumptions) -> list[Expr]:
+    pieces = branches(margin, Cell.orthant([symbol], assumptions))
+    return [part.range(symbol)[0] for expr, cell in pieces for part, _ in cell.partition(expr)]

@@ -1,28 +1,29 @@
 """`check`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import mpmath
 import sympy as sp
 from sympy import Expr, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.checking.comparison import NO_VALUES, Comparison
-from symsynth.checking.printed import Printed
+from symsynth.checking.printed import Printed, against_number
 from symsynth.checking.verdict import Verdict
+from symsynth.checking.witness import value_at
 from symsynth.derivation import arguments
+from symsynth.derivation.curves import optimal_cases
 from symsynth.derivation.entry import derive
 from symsynth.derivation.result import Derivation
 from symsynth.errors import InputError, UndecidedError
-from symsynth.expressions import depends, derivative, integral_depth, substitute, symbols_of
+from symsynth.expressions import depends, derivative, substitute, symbols_of
 from symsynth.integration.general import General
 from symsynth.integration.regions import alternatives
 from symsynth.laws.validation import check_functions
-from symsynth.numerics.balls import INFINITY, precision, refine, to_mpf
-from symsynth.numerics.formula import Formula, NotNumeric
+from symsynth.numerics.balls import precision
 
 OPTIMA = ("timeout", "minimum", "gain")
 _MOST_DERIVATIONS = 16
@@ -66,53 +67,38 @@ def _quantity(of: str, d: Derivation) -> str:
 
 
 def _check(d: Derivation, formula: Any, of: str, at: Any) -> Verdict:
-    if at is not None and of != "ET":
-        raise InputError("timeouts can be fixed only for ET")
-    at = (
-        None
-        if at is None
-        else arguments.timeouts(at if isinstance(at, list | tuple) else [at], len(d.taus))
-    )
+    if at is not None:
+        if of != "ET":
+            raise InputError("timeouts can be fixed only for ET")
+        at = arguments.timeouts(at if isinstance(at, list | tuple) else [at], len(d.taus))
     if of.startswith("E["):
         index = [f"E[{v}]" for v in d.variables].index(of)
-        place = [*[S.Zero] * index, *[oo] * (len(d.taus) - index)]
+        at = [*[S.Zero] * index, *[oo] * (len(d.taus) - index)]
     printed = Printed.of(formula)
-    if of in OPTIMA or at is not None:
-        digits = 12 + (printed.digits if printed else 30)
-        truths = [d.evaluate(at, digits=digits)] if at is not None else _of_optimum(d, of, digits)
-        if truths is None:
-            return Verdict("agrees", "every timeout is a minimiser.")
-        return (
-            printed.verdict(truths)
-            if printed
-            else _against_numbers(_read(d, formula), truths, digits - 5)
-        )
-    if printed and of.startswith("E[") and d._is_numeric:
-        return printed.verdict([d.evaluate(place, digits=printed.digits + 12)])
-    return _compare(d, formula, of)
+    if d.parameters and of == "timeout":
+        return _against_cases(d, _read(d, formula))
+    if of in OPTIMA or (at is not None and d._is_numeric and (printed or of == "ET")):
+        return against_number(d, printed or _read(d, formula), of, at)
+    return _compare(d, formula, partial(_truth, of=of, at=at))
 
 
-def _of_optimum(d: Derivation, of: str, digits: int) -> list[mpmath.mpf] | None:
-    best = d.minimize(digits)
-    if of == "timeout":
-        return None if best.flat else [t for (t,) in (best.timeouts, *best.ties)]
-    return [best.value if of == "minimum" else best.gain]
-
-
-def _against_numbers(claim: Expr, truths: list[mpmath.mpf], digits: int) -> Verdict:
-    if not claim.is_number:
-        raise InputError("this is a number, so the claim must be one; give the parameters values")
-    value = _value(claim, {}, 4 * digits)
-    context = mpmath.mp.clone()
-    context.dps = digits + 10
-    for truth in truths:
-        if value == truth or (
-            value is not None
-            and truth != mpmath.inf
-            and context.almosteq(value, truth, 10.0**-digits, 0)
-        ):
-            return Verdict("agrees", f"equal to {digits} digits.", claim, digits=digits)
-    return Verdict("refuted", "the numbers differ.", claim, None, {}, value, truths[0], digits)
+def _against_cases(d: Derivation, claim: Expr) -> Verdict:
+    """A formula for the best timeout is about the cases in which that is neither 0 nor ∞."""
+    cases = optimal_cases(d._theorem) if len(d.variables) == 2 and d.closed_form else []
+    cases = [c for c in cases if c.timeout not in (0, oo, None)]
+    if not cases:
+        return Verdict("undecided", "no formula was found for a best timeout.", claim)
+    comparison = Comparison((), General(_SIMPLIFY_SECONDS), lambda *_: S.NaN)
+    for case in cases:
+        assumptions = d._model.law.assumptions.including(symbols_of(claim))
+        if not all(assumptions.require(c.gts - c.lts) for c in case.conditions):
+            comparison.gaps.append("a case of the best timeout could not be sampled")
+            continue
+        comparison.compare(claim, case.timeout, assumptions)
+        if comparison.is_refuted:
+            return _refutation(comparison, claim, claim)
+    where = sp.Or(*(sp.And(*case.conditions) for case in cases))
+    return _unrefuted(comparison, claim, cases[0].conditions if len(cases) == 1 else (where,))
 
 
 def _read(d: Derivation, formula: Any) -> Expr:
@@ -131,18 +117,28 @@ def _read(d: Derivation, formula: Any) -> Expr:
     return claim
 
 
-def _truth(d: Derivation, of: str) -> Expr:
+def _truth(d: Derivation, of: str, at: list[Expr] | None) -> Expr:
     theorem = d._theorem
-    if of.startswith("E["):
-        return theorem.means[[f"E[{v}]" for v in d.variables].index(of)]
-    return theorem.expected_time if of == "ET" else theorem.gradient[0]
+    if at is None:
+        return theorem.expected_time if of == "ET" else theorem.gradient[0]
+    if all(t in (0, oo) for t in at) and (len(d.variables) > 1 or at == [oo]):
+        return theorem.means[[*at, oo].index(oo)]
+    if oo in at or (0 in at and d._model.overhead != 0) or theorem.expected_time.has(oo):
+        raise InputError("give the parameters values to check ET at these timeouts")
+    return substitute(theorem.expected_time, dict(zip(d.taus, at, strict=True)))
 
 
-def _compare(d: Derivation, formula: Any, of: str) -> Verdict:
+def _compare(d: Derivation, formula: Any, truth_of: Callable[[Derivation], Expr]) -> Verdict:
     shown, conditions = _read(d, formula), tuple(d._theorem.conditions)
     tied = _without_mass_conditions(d)
     claim = _read(tied, formula)
-    comparison = Comparison(tied.taus, General(_SIMPLIFY_SECONDS))
+
+    def special_case(symbol: Symbol, value: Expr) -> Expr:
+        with suppress(InputError):
+            return truth_of(special) if (special := tied.subs({symbol: value})).exists else S.NaN
+        return S.NaN
+
+    comparison = Comparison(tied.taus, General(_SIMPLIFY_SECONDS), special_case)
     covered = 0
     for region in _derivations(tied):
         if region is None:
@@ -150,13 +146,17 @@ def _compare(d: Derivation, formula: Any, of: str) -> Verdict:
             continue
         covered += 1
         extra = symbols_of(claim) - {*region.taus, *region._model.parameters}
-        truth, assumptions = _truth(region, of), region._model.law.assumptions.including(extra)
+        truth, assumptions = truth_of(region), region._model.law.assumptions.including(extra)
         comparison.compare(claim, truth, assumptions)
         if comparison.is_refuted:
             return _refutation(comparison, claim, shown)
     if comparison.gaps and claim.has(AppliedUndef) | tied._model.written.has(AppliedUndef):
-        return _by_example(tied, claim, of, comparison.gaps[0])
+        return _by_example(tied, claim, truth_of, comparison.gaps[0])
     conditions = tuple(c for c in conditions if covered == 1 or isinstance(c, sp.Eq | sp.Ne))
+    return _unrefuted(comparison, shown, conditions)
+
+
+def _unrefuted(comparison: Comparison, shown: Expr, conditions: tuple) -> Verdict:
     if not comparison.gaps:
         reason = "the difference is zero by exact algebra."
         return Verdict("proved", reason, shown, S.Zero, conditions=conditions)
@@ -183,7 +183,7 @@ def _without_mass_conditions(d: Derivation) -> Derivation:
 def _derivations(d: Derivation) -> Iterator[Derivation | None]:
     """`d`, and the law derived again wherever the parameters break its conditions."""
     yield d
-    pending = alternatives((), list(d._model.law.assumptions.known))
+    pending = alternatives((), d._model.law.assumptions.assumed)
     for _ in range(_MOST_DERIVATIONS):
         if not pending:
             return
@@ -196,7 +196,7 @@ def _derivations(d: Derivation) -> Iterator[Derivation | None]:
             yield None
             continue
         assumptions = other._model.law.assumptions
-        pending += alternatives(given, list(assumptions.known)[len(given) :])
+        pending += alternatives(given, assumptions.assumed[len(given) :])
         # A formula for ET makes no claim about where ET does not exist.
         if other.exists:
             yield other
@@ -204,7 +204,9 @@ def _derivations(d: Derivation) -> Iterator[Derivation | None]:
         yield None
 
 
-def _by_example(d: Derivation, claim: Expr, of: str, gap: str) -> Verdict:
+def _by_example(
+    d: Derivation, claim: Expr, truth_of: Callable[[Derivation], Expr], gap: str
+) -> Verdict:
     """A claim about undefined densities falls if it fails for particular ones."""
     written = d._model.written
     functions = sorted({f.func for f in written.atoms(AppliedUndef)}, key=str)
@@ -215,7 +217,9 @@ def _by_example(d: Derivation, claim: Expr, of: str, gap: str) -> Verdict:
     def particular(expr: Expr) -> Expr:
         return substitute(expr, {f: chosen[f.func](*f.args) for f in expr.atoms(AppliedUndef)})
 
-    verdict = _compare(derive(particular(written), variables=d.variables), particular(claim), of)
+    verdict = _compare(
+        derive(particular(written), variables=d.variables), particular(claim), truth_of
+    )
     where = ", ".join(f"{f}(t) = {law(Symbol('t'))}" for f, law in chosen.items())
     if verdict.status == "refuted":
         return replace(verdict, claim=claim, reason=f"it fails for {where}.")
@@ -226,7 +230,7 @@ def _refutation(comparison: Comparison, claim: Expr, shown: Expr) -> Verdict:
     point, weight = comparison.findings.point or {}, comparison.findings.weight
     with precision(64):
         digits = 4 + max(0, int(min(-float(weight.log_base(10)), 3000))) if weight else 10
-    claimed, expected = (_value(e, point, 4 * digits + 40) for e in (claim, comparison.truth))
+    claimed, expected = (value_at(e, point, 4 * digits + 40) for e in (claim, comparison.truth))
     named = {
         symbol.name: value
         for symbol, value in sorted(
@@ -237,22 +241,3 @@ def _refutation(comparison: Comparison, claim: Expr, shown: Expr) -> Verdict:
     return Verdict(
         "refuted", reason, shown, comparison.difference, named, claimed, expected, digits
     )
-
-
-def _value(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> mpmath.mpf | None:
-    try:
-        formula, places = Formula(expr), {symbol: Formula(value) for symbol, value in point.items()}
-    except NotNumeric:
-        return None
-    bits, most = (min(bits, 60), 80) if integral_depth(expr) else (bits, 4 * bits + 2000)
-
-    def compute() -> Any:
-        return formula.at({symbol: place() for symbol, place in places.items()})
-
-    ball = refine(compute, lambda b: b.rel_accuracy_bits() > bits, min(bits + 40, most), most)
-    if not ball.is_finite() or ball.rel_accuracy_bits() < 20:
-        # On an edge a ball cannot tell which case applies, but exact numbers can.
-        ball = refine(
-            Formula(substitute(expr, point)), lambda b: b.rel_accuracy_bits() > bits, most, most
-        )
-    return to_mpf(ball, bits) if ball.is_finite() or ball == INFINITY else None

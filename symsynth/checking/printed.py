@@ -1,13 +1,15 @@
-"""A number as a paper prints it, held against the truth to its printed digits."""
+"""Claims that are one number. One that is printed, such as 2.492, is held to its digits."""
 
 import re
 from decimal import Decimal
 
 import mpmath
 from flint import arb
-from sympy import Rational
+from sympy import Expr, Rational
 
 from symsynth.checking.verdict import Verdict
+from symsynth.checking.witness import value_at
+from symsynth.derivation.result import Derivation
 from symsynth.errors import InputError
 from symsynth.numerics.balls import from_mpf, precision, to_mpf
 from symsynth.numerics.formula import Formula
@@ -16,6 +18,8 @@ _PRINTED = re.compile(
     r"(?:≈|≐|~|\\doteq|\\approx)?\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?)\s*(\\?%)?"
 )
 _MOST_DIGITS = 2000
+# A claim such as log(2) is compared to this many.
+_EXACT_DIGITS = 35
 
 
 class Printed:
@@ -55,3 +59,38 @@ class Printed:
             expected=nearest,
             digits=self.digits + 2 * (not right),
         )
+
+
+def against_number(d: Derivation, claim: Printed | Expr, of: str, at: list[Expr] | None) -> Verdict:
+    """For ET at fixed timeouts, and for the optimum."""
+    if not isinstance(claim, Printed) and not claim.is_number:
+        raise InputError("this is one number, so the claim must be one; give the parameters values")
+    digits = claim.digits + 12 if isinstance(claim, Printed) else _EXACT_DIGITS + 5
+    if at is not None:
+        truths = [d.evaluate(at, digits=digits)]
+    else:
+        best = d.minimize(digits)
+        places = [t for t, *_ in (best.timeouts, *best.ties)]
+        truths = {"timeout": places, "minimum": [best.value], "gain": [best.gain]}[of]
+    verdict = claim.verdict(truths) if isinstance(claim, Printed) else _exact(claim, truths)
+    value = claim.value if isinstance(claim, Printed) else claim
+    if of == "timeout" and verdict.status == "refuted" and value.is_extended_nonnegative:
+        # Away from a minimum ET rises with the square of the distance, unless on a plateau.
+        digits = 2 * digits if d.closed_form else digits
+        if _close(d.evaluate(value, digits=digits + 3), d.minimize(digits + 3).value, digits):
+            return Verdict("agrees", f"ET there is the minimum, to {digits} digits.", digits=digits)
+    return verdict
+
+
+def _exact(claim: Expr, truths: list[mpmath.mpf]) -> Verdict:
+    value = value_at(claim, {}, 5 * _EXACT_DIGITS)
+    if value is not None and any(_close(value, truth, _EXACT_DIGITS) for truth in truths):
+        return Verdict("agrees", f"equal to {_EXACT_DIGITS} digits.", claim, digits=_EXACT_DIGITS)
+    return Verdict(
+        "refuted", "the numbers differ.", claim, None, {}, value, truths[0], _EXACT_DIGITS
+    )
+
+
+def _close(a: mpmath.mpf, b: mpmath.mpf, digits: int) -> bool:
+    with precision(4 * digits + 40):
+        return bool(a == b or abs(from_mpf(a) / from_mpf(b) - 1) < arb(10) ** -digits)

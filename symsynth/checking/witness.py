@@ -1,19 +1,21 @@
 """Looking for a point at which a difference is not zero, where the difference itself points."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from itertools import islice
+from typing import Any
 
+import mpmath
 from flint import arb
 from sympy import Expr, Rational, Symbol, oo
 
-from symsynth.expressions import integral_depth, symbols_of
+from symsynth.expressions import integral_depth, substitute, symbols_of
 from symsynth.integration.cells import Cell, between
-from symsynth.numerics.balls import has_sign, precision, refine, show, to_rational
-from symsynth.numerics.formula import Formula, Point
+from symsynth.numerics.balls import INFINITY, has_sign, precision, refine, show, to_mpf, to_rational
+from symsynth.numerics.formula import Formula, NotNumeric, Point
 from symsynth.numerics.landmarks import landmarks
 
 _FRACTIONS = (0.5, 0.2, 0.8, 0.05, 0.95, 1e-3, 0.99, 1e-6, 0.9999, 1e-10, 1 - 1e-7, 1 - 1e-10)
@@ -119,3 +121,22 @@ def _rounded(point: Point, gap: Formula, cell: Cell, depth: int) -> dict[Symbol,
             if _differs(ball, depth) and abs(ball) > abs(full) / 100:
                 return short
     return {symbol: to_rational(value) for symbol, value in point.items()}
+
+
+def value_at(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> mpmath.mpf | None:
+    try:
+        formula, places = Formula(expr), {symbol: Formula(value) for symbol, value in point.items()}
+    except NotNumeric:
+        return None
+    bits, most = (min(bits, 60), 80) if integral_depth(expr) else (bits, 4 * bits + 2000)
+
+    def compute() -> Any:
+        return formula.at({symbol: place() for symbol, place in places.items()})
+
+    ball = refine(compute, lambda b: b.rel_accuracy_bits() > bits, min(bits + 40, most), most)
+    if not ball.is_finite() or ball.rel_accuracy_bits() < 20:
+        # On an edge a ball cannot tell which case applies, but exact numbers can.
+        ball = refine(
+            Formula(substitute(expr, point)), lambda b: b.rel_accuracy_bits() > bits, most, most
+        )
+    return to_mpf(ball, bits) if ball.is_finite() or ball == INFINITY else None

@@ -101,7 +101,7 @@ def run(options: argparse.Namespace) -> int:
             print(f"\n{last}")
         if spread:
             rows = [[at, *row.values()] for at, row in spread.items()]
-            print("\n" + columns([["timeouts", *spread["optimum"]], *rows]))
+            print("\n" + columns([["timeouts", *next(iter(spread.values()))], *rows]))
         if orders:
             print(f"\n{orders}")
     return common.DONE
@@ -119,7 +119,7 @@ def _range(argument: str) -> tuple[str, list[Expr]]:
 
 
 def _spread(d: Derivation, options: argparse.Namespace) -> dict[str, dict[str, Any]]:
-    places = {"optimum": d.minimize(options.digits).timeouts}
+    places = {"optimum": d.minimize(options.digits).timeouts} if d.exists or not options.at else {}
     places |= {at: tuple(at.split(",")) for at in options.at}
     asked: dict[str, Any] = {"mean": d.evaluate, "variance": d.variance}
     asked |= {f"quantile {p}": partial(d.quantile, p) for p in options.quantile}

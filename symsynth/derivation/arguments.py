@@ -43,7 +43,10 @@ def timeouts(given: Sequence[object], count: int) -> list[Expr]:
 
 
 def probability(given: object) -> Expr:
-    exact = number(given, "a probability")
+    percent = isinstance(given, str) and given.rstrip().endswith("%")
+    exact = (
+        number(str(given).rstrip()[:-1], "") / 100 if percent else number(given, "a probability")
+    )
     if not (
         exact.is_number
         and exact.is_finite

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Add, Expr, Integral, Mul, Piecewise, Symbol, oo
+from sympy import Add, And, Basic, Expr, Integral, Mul, Or, Piecewise, Symbol, oo, true
 
 from symsynth.derivation.stages import Term
 from symsynth.expressions import size, symbols_of
@@ -106,8 +106,15 @@ def _chain(constant: Expr, factors: list[Expr]) -> list[Expr]:
     if constant is not oo and oo not in factors:
         return [*factors, constant]
     # An infinite time counts only where it has a chance of being reached.
-    chance = Mul(*(factor for factor in factors if factor.has(Piecewise)))
-    return [oo if chance == 1 else Piecewise((oo, chance > 0), (0, True))]
+    reached = And(*map(_support, factors))
+    return [oo if reached is true else Piecewise((oo, reached), (0, True))]
+
+
+def _support(chance: Expr) -> Basic:
+    """Where a probability of outlasting timeouts is not zero. It falls, so zeros come last."""
+    if chance.is_Add and all(term.is_Piecewise for term in chance.args):
+        return Or(*map(_support, chance.args))
+    return chance.args[-2].cond if chance.is_Piecewise and chance.args[-1].expr == 0 else true
 
 
 def _nested(chains: list[list[Expr]]) -> Expr:

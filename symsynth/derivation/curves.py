@@ -89,7 +89,9 @@ def optimal_cases(theorem: Theorem) -> list[Case]:
     except Unordered:
         return []
     # The signs of the slope say nothing of a drop at a point mass, or of a skipped overhead.
-    smooth = (law.has_density or len(value) == 1) and theorem.model.overhead == 0
+    smooth = (
+        len(value) == 1 or law.has_density_in(law.variables[0])
+    ) and theorem.model.overhead == 0
     if not smooth or any(segment.expr is oo for segment in value):
         return []
     return cases(t, value, slope, (theorem.means[1], theorem.means[0]), law.assumptions)

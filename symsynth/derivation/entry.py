@@ -50,6 +50,8 @@ def derive(
         restart=bool(restart),
         time_limit=time_limit,
     )
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError(f"values must be a mapping from names to values, not {values!r}")
     if values:
         given = {name_of(key): arguments.value(key, value) for key, value in values.items()}
         # A dry reading tells which parameters there are; real ones cannot simplify away.

@@ -61,8 +61,8 @@ def preceded(
         for i, (t,) in enumerate(found.places)
         for tail in ([unused] if t == INFINITY else rest.places[: 1 if i else None])
     ]
-    lower_bound = None
-    if found.lower_bound is not None and rest.lower_bound is not None:
+    lower_bound = found.lower_bound if found.value == INFINITY else None
+    if found.value != INFINITY and found.lower_bound is not None and rest.lower_bound is not None:
         # Shrinking V_{n+1} by a factor shrinks no value of the curve by more than that factor.
         with precision(128):
             shrink = rest.lower_bound / value_of(value, 128) if value is not oo else arb(1)

@@ -7,21 +7,24 @@ from typing import Any
 
 from sympy import Dummy, Expr, Rel, S, Symbol, default_sort_key
 
-from symsynth.errors import InputError
+from symsynth.errors import InputError, UndecidedError
 from symsynth.expressions import symbols_of
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.general import General
 from symsynth.integration.integrator import Integrator
+from symsynth.integration.regions import alternatives
 from symsynth.integration.signs import NONNEGATIVE
 from symsynth.laws import marginals
 from symsynth.laws.building import Builder
 from symsynth.laws.description import Part
 from symsynth.laws.law import Engine, Law
 from symsynth.laws.reading import Reader, is_timeout, usual_variables, variables_in
+from symsynth.render.text import plain
 from symsynth.symbols import tau
 
 TIME_LIMIT = 5.0
 MAX_ALGORITHMS = 20
+_MOST_ATTEMPTS = 8
 
 # The last algorithm has no timeout. This stands in for one in P(T > t) and in other orders.
 _LAST = Dummy("t", positive=True)
@@ -120,9 +123,30 @@ class Model:
     @classmethod
     def of(cls, problem: Problem, seconds: float = 0, given: Sequence[Expr] = ()) -> "Model":
         """SymPy's general integrator may take `seconds` in all. Each of `given` is positive."""
-        reading = problem.read()
+        reading, pending, refusals = problem.read(), [tuple(given)], []
+        # What was assumed about the parameters may be what makes the expression no law.
+        while pending and len(refusals) < _MOST_ATTEMPTS:
+            tried, assumptions = pending.pop(0), Assumptions(reading.parameters)
+            try:
+                return cls._under(problem, reading, seconds, tried, assumptions)
+            except (InputError, UndecidedError) as error:
+                refusals.append((error, assumptions))
+                pending += alternatives(tried, assumptions.assumed[len(tried) :])
+        refusal, assumptions = refusals[0]
+        if conditions := assumptions.conditions():
+            raise type(refusal)(f"for {', '.join(map(plain, conditions))}, {refusal}")
+        raise refusal
+
+    @classmethod
+    def _under(
+        cls,
+        problem: Problem,
+        reading: Reading,
+        seconds: float,
+        given: Sequence[Expr],
+        assumptions: Assumptions,
+    ) -> "Model":
         variables, overhead = reading.variables, reading.overhead
-        assumptions = Assumptions(reading.parameters)
         if not all(map(assumptions.require, given)):
             raise InputError("the conditions cannot all hold")
         usable = symbols_of(overhead).isdisjoint(variables) and not overhead.has(S.Infinity)

@@ -152,8 +152,7 @@ def best_restart(theorem: RestartTheorem, bits: int) -> Minimum:
         if settled:
             place = inner[0] if inner and place not in (0, oo) else place
             places = ((value_of(place, spare),),)
-            return replace(
-                found, places=places, value=value, single=never, lower_bound=None, doubt=_UNPROVEN
-            )
+            found = replace(found, places=places, value=value, single=never)
+            return found if found.flat else replace(found, lower_bound=None, doubt=_UNPROVEN)
         value, place = better, inner[0]
     raise UndecidedError("the best restart time could not be located")

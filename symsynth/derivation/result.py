@@ -234,6 +234,8 @@ class Derivation:
         """
         symbol, theorem, bits = self._parameter(parameter), self._theorem, bits_for(DIGITS)
         self._require_numbers(apart_from=symbol)
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"a sweep takes a list of values, not {values!r}")
         exact = [arguments.value(parameter, value) for value in values]
         if not all(value.is_number for value in exact):
             raise InputError(f"the values of {symbol} must be numbers")

@@ -1,7 +1,7 @@
 """The law of the total time T at given timeouts: its mean, variance, tail and quantiles."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 
 from flint import arb
 from sympy import Expr, Rational, S
@@ -12,7 +12,7 @@ from symsynth.derivation.stages import Term, Visit
 from symsynth.errors import UndecidedError
 from symsynth.laws.blocks import Role
 from symsynth.numerics.balls import INFINITY, accurate, has_sign, most_bits, precision, refine
-from symsynth.numerics.formula import Formula, sign_of_number
+from symsynth.numerics.formula import Formula, sign_of_number, value_of
 
 _WIDEST_RANGE = 4096
 
@@ -50,13 +50,18 @@ class TotalTime:
     def quantile(self, p: Expr) -> arb:
         """The least t with P(T <= t) >= p, by bisection, which no step or plateau misleads."""
         level = Formula(1 - p)
-        most = min(most_bits(self._bits, self._dimension()), 4 * self._bits + 400)
+        smallness = int(-float(value_of(p * (1 - p)).log_base(2)))
+        most = min(most_bits(self._bits, self._dimension()), 4 * (self._bits + smallness) + 400)
+
+        @cache
+        def excess(t: Rational) -> arb:
+            ball = refine(lambda: self._tail(t) - level(), has_sign, min(64, most), most)
+            if not ball.is_finite():
+                raise UndecidedError(f"P(T > {t}) could not be computed")
+            return ball
 
         def is_past(t: Rational) -> bool:
-            excess = refine(lambda: self._tail(t) - level(), has_sign, min(64, most), most)
-            if not excess.is_finite():
-                raise UndecidedError(f"P(T > {t}) could not be computed")
-            return not excess > 0
+            return not excess(t) > 0
 
         below, above = -_WIDEST_RANGE, _WIDEST_RANGE
         for power in (0, *(side * 2**k for k in range(2, 12) for side in (-1, 1))):
@@ -71,6 +76,11 @@ class TotalTime:
         for _ in range(self._bits + 8):
             middle = (low + high) / 2
             low, high = (low, middle) if is_past(middle) else (middle, high)
+        # On a plateau at the level, the tail cannot be told from it. Then it must have been
+        # clearly above it just before, or it may only have come too close to see.
+        unclear = excess(high).contains(0) and excess(low) < excess(high).rad() * 2**40
+        if unclear or below == -_WIDEST_RANGE:
+            raise UndecidedError(f"P(T <= t) stays too close to {p} to tell where it gets there")
         with precision(self._bits + 16):
             return Formula(high)()
 

@@ -55,6 +55,7 @@ class Assumptions:
         ]
         self.known: dict[Expr, Signs] = {}
         self._tests: list[Formula] = []
+        self._facts: frozenset[Expr] = frozenset()
 
     def fork(self) -> "Assumptions":
         """A copy whose further assumptions stay its own."""
@@ -109,6 +110,17 @@ class Assumptions:
         self.known[outside * core] = allowed
         return True
 
+    def note(self, fact: Expr) -> None:
+        """Make use of `fact > 0`, which always holds and so is no condition."""
+        before = set(self.known)
+        self.require(fact)
+        self._facts |= self.known.keys() - before
+
+    @property
+    def assumed(self) -> list[Expr]:
+        """The conditions in the order in which they were made."""
+        return [expr for expr in self.known if expr not in self._facts]
+
     def including(self, parameters: Iterable[Symbol]) -> "Assumptions":
         """A copy that also knows these parameters."""
         twin, fresh = self.fork(), Assumptions(parameters).witnesses
@@ -148,7 +160,9 @@ class Assumptions:
         """The conditions as relations, without those that the others imply."""
         rest = self.fork()
         kept = []
-        for expr, allowed in self.known.items():
+        # A fact may rest on the conditions, so it must not stand in for them.
+        rest.known = {expr: self.known[expr] for expr in self.assumed}
+        for expr, allowed in list(rest.known.items()):
             del rest.known[expr]
             if not rest.signs(expr) <= allowed:
                 rest.known[expr] = allowed

@@ -21,8 +21,9 @@ Parts = list[tuple["Cell", int]]
 class Split(Exception):
     """The sign that was asked for changes inside the cell: do the work on each part."""
 
-    def __init__(self, parts: list["Cell"]) -> None:
+    def __init__(self, parts: list["Cell"], signs: set[int] | None = None) -> None:
         self.parts = parts
+        self.signs = signs or set()
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,18 @@ class Cell:
         for alias in reversed(self.aliases):
             expr = substitute(expr, alias)
         parts = replace(self, aliases=()).partition(expr)
-        if len({sign for _, sign in parts}) > 1:
-            raise Split([cell for cell, _ in parts])
+        # Even where the sign is the same on both sides of a cut, `expr` may be zero on it.
+        if len(parts) > 1:
+            raise Split([cell for cell, _ in parts], {sign for _, sign in parts})
         return parts[0][1]
 
-    def proven_sign(self, expr: Expr) -> int | None:
-        """The sign throughout the cell if it follows from what is already assumed."""
+    def proven_sign(self, expr: Expr, almost: bool = False) -> int | None:
+        """The sign throughout the cell, or `almost` throughout, if that needs no assumption."""
         try:
             return replace(self, may_assume=False).sign(expr)
-        except (Split, Undecidable):
+        except Split as split:
+            return min(split.signs) if almost and len(split.signs) == 1 else None
+        except Undecidable:
             return None
 
     def partition(self, expr: Expr) -> Parts:
@@ -170,7 +174,7 @@ class Cell:
             if not self.may_clamp or v != self.bounds[-1][0]:
                 raise
         edge = Max(low, root if high is oo else Min(root, high, evaluate=False), evaluate=False)
-        return [(self._with(v, low, edge), -1), (self._with(v, edge, high), 1)]
+        return [(self.within(v, low, edge), -1), (self.within(v, edge, high), 1)]
 
     def _cut_at_crossings(self, v: Symbol, root: Expr, low: Expr, high: Expr) -> Parts:
         parts = []
@@ -182,10 +186,10 @@ class Cell:
                 if below_high <= 0:
                     parts.append((part, -1))
                 else:
-                    parts += [(part._with(v, low, root), -1), (part._with(v, root, high), 1)]
+                    parts += [(part.within(v, low, root), -1), (part.within(v, root, high), 1)]
         return parts
 
-    def _with(self, v: Symbol, low: Expr, high: Expr) -> "Cell":
+    def within(self, v: Symbol, low: Expr, high: Expr) -> "Cell":
         bounds = tuple((v, low, high) if bound[0] == v else bound for bound in self.bounds)
         return replace(self, bounds=bounds)
 

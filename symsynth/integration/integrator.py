@@ -10,10 +10,10 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from sympy import Add, Expr, Integral, Pow, S, Symbol, oo
+from sympy import Add, Expr, Function, Integral, Mul, Pow, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
-from symsynth.expressions import depends, separated, substitute, symbols_of
+from symsynth.expressions import depends, is_defined, separated, substitute, symbols_of
 from symsynth.integration import rules, verification
 from symsynth.integration.assumptions import Undecidable
 from symsynth.integration.cells import Cell, Split
@@ -21,12 +21,13 @@ from symsynth.integration.general import General
 from symsynth.integration.kernels import Kernel, Terms, gathered, spread, total
 from symsynth.integration.limits import INFINITIES, divergence, limit
 from symsynth.integration.pieces import Piece, is_smooth, merged, with_steps
+from symsynth.integration.signs import NONNEGATIVE, signs
 from symsynth.integration.terms import Expander
 from symsynth.integration.tidy import tidy_constant
 from symsynth.numerics.formula import NotNumeric
 
 _MOST_SPLITS = 6
-_FAILURES = (rules.NoRule, Undecidable, NotNumeric)
+_FAILURES = (Undecidable, NotNumeric)
 
 
 @dataclass
@@ -58,9 +59,7 @@ class Integrator:
         direct = substitute(expr, {v: S.Zero})
         # A power such as 0**(k - 1) is left standing, and a limit has to settle it.
         settled = not any(node.base == 0 for node in direct.atoms(Pow))
-        if expr in INFINITIES or (
-            settled and not direct.has(S.NaN, S.ComplexInfinity, *INFINITIES)
-        ):
+        if expr in INFINITIES or (settled and is_defined(direct)):
             return direct
         return self._at(total(Expander(v, cell, lenient=True)(expr)), v, S.Zero, 1, cell)
 
@@ -87,7 +86,7 @@ class Integrator:
             return spread(expr, high - low)
         if expr.has(AppliedUndef):
             return _unevaluated(expr, v, part)
-        for method in (self._by_rules, self._infinite, self._by_sympy):
+        for method in (self._by_rules, self._infinite, self._by_components, self._by_sympy):
             assumed, remembered = cell.assumptions.fork(), len(self._remembered)
             try:
                 return method(expr, v, low, high, cell)
@@ -152,10 +151,26 @@ class Integrator:
         """An integral without closed form that the comparison test shows to diverge."""
         normal = total(Expander(v, cell, lenient=True)(expr))
         ends = [(end, side) for end, side in ((low, 1), (high, -1)) if end in cell.range(v)]
-        signs = {divergence(normal, v, end, side, cell) for end, side in ends} - {0}
-        if len(signs) != 1:
+        sides = {divergence(normal, v, end, side, cell) for end, side in ends} - {0}
+        if len(sides) != 1:
             raise Undecidable("not divergent")
-        return signs.pop() * oo
+        return sides.pop() * oo
+
+    def _by_components(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        """A mixture term by term: some terms close, and no peak hides under another's slope."""
+        constant, varying = separated(expr, v)
+        mixture = next((f for f in Mul.make_args(varying) if _is_mixture(f)), None)
+        if mixture is None:
+            raise rules.NoRule
+        rest = Mul(*(factor for factor in Mul.make_args(varying) if factor is not mixture))
+        part = cell.within(v, low, high)
+        values = [
+            self._integral(Piece(constant * rest * term, cell), v, part) for term in mixture.args
+        ]
+        infinite = {value for value in values if value in INFINITIES}
+        if infinite and (len(infinite) > 1 or not signs(rest) <= NONNEGATIVE):
+            raise Undecidable("infinity minus infinity")
+        return infinite.pop() if infinite else Add(*values)
 
     def _by_sympy(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
         if expr.has(Integral) or not is_smooth(expr):
@@ -179,6 +194,13 @@ class Integrator:
         ):
             raise rules.NoRule
         return found
+
+
+def _is_mixture(expr: Expr) -> bool:
+    """A sum of terms that cannot cancel, and that are more than the terms of a polynomial."""
+    return bool(expr.is_Add and expr.has(Function)) and all(
+        signs(term) <= NONNEGATIVE for term in expr.args
+    )
 
 
 def _usable(answer: Expr | None, symbols: frozenset[Symbol]) -> Expr:

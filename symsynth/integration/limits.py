@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Add, Dummy, Expr, S, Symbol, exp, log, oo
 
 from symsynth.exact import power
-from symsynth.expressions import depends, derivative, rebuild, separated, substitute
+from symsynth.expressions import depends, derivative, rebuild, separated, special, substitute
 from symsynth.integration.assumptions import Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.kernels import spread, total
@@ -179,7 +179,7 @@ class _Approach:
         if isinstance(function, sp.uppergamma) and z == 0:
             return complete_gamma(orders[0]) if self.cell.sign(orders[0]) > 0 else oo
         if isinstance(function, sp.betainc) and vanishes(z - 1):
-            return sp.beta(*orders[:2]) if self.cell.sign(orders[1]) > 0 else oo
+            return special(sp.beta, *orders[:2]) if self.cell.sign(orders[1]) > 0 else oo
         if isinstance(function, log | sp.Ei) and z == 0:
             return -oo
         value = rebuild(function, [*orders, z])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sympy import Add, Expr, Le, Lt, Piecewise, S, Symbol, oo
 
 from symsynth.errors import UndecidedError
-from symsynth.expressions import substitute
+from symsynth.expressions import is_defined, substitute
 from symsynth.integration.assumptions import Assumptions, Undecidable
 from symsynth.integration.cells import Cell
 from symsynth.integration.constants import with_plain_roots
@@ -141,6 +141,4 @@ class Line:
 
 def holds_at(expr: Expr, t: Symbol, place: Expr) -> bool:
     """Whether putting `place` for `t` gives a value."""
-    return expr.is_polynomial(t) or not substitute(expr, {t: place}).has(
-        S.NaN, S.ComplexInfinity, oo, -oo
-    )
+    return expr.is_polynomial(t) or is_defined(substitute(expr, {t: place}))

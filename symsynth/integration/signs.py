@@ -16,7 +16,7 @@ NONNEGATIVE: Signs = frozenset({0, 1})
 
 _ALWAYS_POSITIVE = (sp.exp, sp.erfc, sp.cosh, sp.sech, sp.uppergamma, sp.expint, sp.besselk)
 _ODD = (sp.erf, sp.erfi, sp.atan, sp.asin, sp.sinh, sp.tanh, sp.asinh, sp.atanh, sp.sign)
-_POSITIVE_OF_POSITIVE = (sp.gamma, sp.beta, sp.lowergamma, sp.factorial)
+_POSITIVE_OF_POSITIVE = (sp.gamma, sp.beta, sp.lowergamma)
 
 
 @cacheit
@@ -57,6 +57,8 @@ def _of_compound(expr: Expr) -> Signs:
         return signs(expr.args[0])
     if isinstance(expr, _POSITIVE_OF_POSITIVE):
         return POSITIVE if all(signs(arg) == POSITIVE for arg in expr.args) else ANY
+    if isinstance(expr, sp.factorial) and signs(expr.args[0]) <= NONNEGATIVE:
+        return POSITIVE
     if isinstance(expr, sp.besseli):
         return NONNEGATIVE if all(signs(arg) <= NONNEGATIVE for arg in expr.args) else ANY
     if isinstance(expr, sp.log):

@@ -28,6 +28,8 @@ def standard_form(function: Expr, v: Symbol) -> Expr:
         return complete_gamma(function.args[0]) - special(uppergamma, *function.args)
     if isinstance(function, uppergamma):
         return upper_gamma(*function.args)
+    if isinstance(function, sp.acot) and evident_sign(z) == 1:
+        return pi / 2 - sp.atan(z)
     if isinstance(function, sp.expint):
         return power(z, function.args[0] - 1) * special(uppergamma, 1 - function.args[0], z)
     if isinstance(function, sp.Ei) and evident_sign(z) == -1:

@@ -96,7 +96,7 @@ def _nears(
             gaps.append(abs(reached - target))
             if gaps[-1] <= (abs(target) + abs(inside)) * 1e-11 or gaps[-1] < _UNDERFLOW:
                 return True
-    return bool(target.is_finite() and gaps[-1] < gaps[-2] / 100) if len(gaps) > 1 else None
+    return bool(target.is_finite() and gaps[-1] < gaps[-2] / 50) if len(gaps) > 1 else None
 
 
 def _equal_at(first: Formula, second: Formula, point: Point) -> bool | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sympy import Add, DiracDelta, Expr, Mul, Rel, S, Symbol, oo
+from sympy import Add, DiracDelta, Expr, Integral, Mul, Rel, S, Symbol, oo
 
 from symsynth.errors import InputError
 from symsynth.expressions import symbols_of
@@ -84,7 +84,11 @@ class Builder:
         conditions, notes = validation.check_mass(mass, whole, subject, assumptions, self.normalize)
         self.conditions += conditions
         self.notes += notes
-        scale = 1 / tidy_constant(mass, Cell((), assumptions)) if self.normalize else S.One
+        if not self.normalize:
+            return S.One
+        scale = 1 / tidy_constant(mass, Cell((), assumptions))
+        if not mass.has(Integral) and not scale.as_numer_denom()[0].has(Add):
+            assumptions.note(1 / scale)
         if scale != 1:
             self.notes.append(f"T{subject[1:]} was divided by its mass.")
         return scale

@@ -62,8 +62,11 @@ class Law:
 
     @property
     def has_density(self) -> bool:
+        return all(map(self.has_density_in, self.variables))
+
+    def has_density_in(self, v: Symbol) -> bool:
         factors = (factor for _, factors in self.description for factor in factors)
-        return not any(part.is_survival for factor in factors for _, part in factor)
+        return not any(p.is_survival and v in p.variables for factor in factors for _, p in factor)
 
     def under(self, assumptions: Assumptions) -> "Law":
         """The same law, for work whose further assumptions must stay its own."""

@@ -8,12 +8,18 @@ import sympy as sp
 from sympy import DiracDelta, Expr, Symbol
 
 from symsynth.errors import InputError
-from symsynth.expressions import substitute, symbols_of
+from symsynth.exact import exactly
+from symsynth.expressions import special, substitute, symbols_of
 from symsynth.laws.description import Part
 from symsynth.laws.reading import Reader
 
 # A marginal density may be written in any of these, whichever algorithm it belongs to.
 _STAND_INS = ("x", "y", "z", "t")
+# SymPy 1.14 gives both of these the whole half-line.
+_MISSTATED_SUPPORTS = {
+    "FrechetDistribution": lambda law: sp.Interval(law.m, sp.oo),
+    "KumaraswamyDistribution": lambda law: sp.Interval(0, 1),
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -94,7 +100,17 @@ def read_marginal(source: Any, v: Symbol, reader: Reader) -> Node:
     if len(times) > 1:
         names = " and ".join(sorted(s.name for s in times))
         raise InputError(f"a marginal is a density in one run time, but that of {v} holds {names}")
+    if not times and any(symbols_of(node) for node in _inner_workings(expr)):
+        raise InputError(
+            f"the marginal of {v} holds none of x, y, z, t, but is no plain constant time; "
+            "write it in one of those, or name the run times with `variables`"
+        )
     return Part((v,), substitute(expr, {times[0]: v})) if times else Constant(v, expr)
+
+
+def _inner_workings(expr: Expr) -> list[Expr]:
+    """What a density has and a constant run time, such as c or 2/rate, has not."""
+    return [*expr.atoms(sp.Function), *(p for p in expr.atoms(sp.Pow) if p.base.is_Add)]
 
 
 def expressions_in(node: Node) -> Iterable[Expr]:
@@ -116,16 +132,19 @@ def _density_of(expr: Expr, v: Symbol) -> Expr:
     random, *others = _random_symbols(expr)
     u = sp.Dummy()
     line = expr.xreplace({random: u})
+    line = line.xreplace(exactly(line))
     scale, shift = line.diff(u), line.subs(u, 0)
     distribution = getattr(random.pspace, "distribution", None)
     if others or scale.has(u) or not scale.is_positive or distribution is None:
         raise InputError(f"{expr} must be one random variable, scaled and shifted at most")
+    distribution = distribution.xreplace(exactly(distribution))
     if random.pspace.is_Finite:
-        return sp.Add(
-            *(p * DiracDelta(v - scale * k - shift) for k, p in distribution.dict.items())
-        )
+        masses = distribution.dict.items()
+        return sp.Add(*(p * special(DiracDelta, v - scale * k - shift) for k, p in masses))
     if not (random.pspace.is_Continuous and isinstance(support := distribution.set, sp.Interval)):
         raise InputError(f"{expr} must be continuous, or take finitely many values")
+    if type(distribution).__name__ in _MISSTATED_SUPPORTS:
+        support = _MISSTATED_SUPPORTS[type(distribution).__name__](distribution)
     low, high = scale * support.start + shift, scale * support.end + shift
     if low.is_extended_negative:
         raise InputError(f"{expr} can be negative, which a run time cannot")

@@ -69,7 +69,7 @@ def _proven(expr: Expr, cell: Cell) -> bool:
         node.args[0] for node in expr.atoms(log, Pow) if not (node.is_Pow and node.exp.is_integer)
     )
     return all(
-        signs(part) <= NONNEGATIVE or cell.proven_sign(part) in (0, 1)
+        signs(part) <= NONNEGATIVE or cell.proven_sign(part, almost=True) in (0, 1)
         for part in (expr, *radicands)
     )
 

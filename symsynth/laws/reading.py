@@ -13,7 +13,7 @@ from sympy import Basic, Expr, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symsynth.errors import InputError
-from symsynth.exact import rational
+from symsynth.exact import exactly, rational
 from symsynth.expressions import substitute, symbols_of
 from symsynth.notation import canonical_name, parse
 
@@ -103,7 +103,8 @@ class Reader:
 
     def _adopt(self, expr: Expr, values: Mapping[str, Expr] | None = None) -> Expr:
         values = self._values() if values is None else values
-        changes: dict[Basic, Basic] = {f: rational(f) for f in expr.atoms(sp.Float)}
+        expr = expr.rewrite(sp.catalan, sp.gamma) if expr.has(sp.catalan) else expr
+        changes: dict[Basic, Basic] = {**exactly(expr)}
         for symbol in sorted(symbols_of(expr), key=sp.default_sort_key):
             if symbol.name in values:
                 changes[symbol] = _permitted(symbol, values[symbol.name])
@@ -133,7 +134,7 @@ def number(value: object, what: str) -> Expr:
         expr = _as_expression(value)
     except InputError:
         raise InputError(f"{what} must be a number, not {value!r}") from None
-    return substitute(expr, {f: rational(f) for f in expr.atoms(sp.Float)})
+    return substitute(expr, exactly(expr))
 
 
 def _as_expression(source: object) -> Expr:

@@ -16,7 +16,7 @@ from symsynth.integration.signs import NONNEGATIVE
 from symsynth.laws.description import Part
 from symsynth.laws.law import Law
 from symsynth.laws.positivity import bad_point, doubtful
-from symsynth.numerics.balls import precision, refine, show
+from symsynth.numerics.balls import TOO_DEEP, precision, refine, show
 from symsynth.numerics.formula import Formula, NotNumeric, Point
 from symsynth.render.text import plain
 
@@ -105,6 +105,8 @@ def check_mass(
         cause = f" (it does not depend on {' or '.join(absent)})" if absent else ""
         raise InputError(f"{subject} has infinite mass{cause}, so it cannot be normalised")
     depth = integral_depth(mass)
+    if depth > 2 and not mass.has(AppliedUndef):
+        raise UndecidedError(f"the mass of {subject} is {TOO_DEEP}")
     if mass.has(AppliedUndef) or (depth > 1 and symbols_of(mass)):
         return ([] if normalize else [Eq(mass, 1, evaluate=False)]), []
     values = [_value(mass, point) for point in assumptions.witnesses[: 1 if depth else None]]

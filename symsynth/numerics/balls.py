@@ -12,6 +12,7 @@ from sympy import Rational
 from symsynth.errors import InputError, UndecidedError
 
 MAX_DIGITS = 10_000
+TOO_DEEP = "a triple integral or deeper with no closed form, which is beyond the quadrature"
 NAN = arb("nan")
 INFINITY = arb("inf")
 
@@ -38,6 +39,8 @@ def bits_for(digits: int) -> int:
 
 def most_bits(bits: int, dimension: int) -> int:
     """How far precision may rise against cancellation. Quadrature pays dearly for it."""
+    if dimension > 2:
+        raise UndecidedError(f"this is {TOO_DEEP}")
     return bits + 40 if dimension > 1 else 2 * bits + 80 if dimension else 8 * bits + 20_000
 
 

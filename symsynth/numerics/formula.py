@@ -97,7 +97,7 @@ def _operation(expr: Basic) -> tuple[Callable[..., Any], Sequence[Basic]]:
         return FUNCTIONS[Tuple], expr.args
     if expr in CONSTANTS:
         return CONSTANTS[expr], ()
-    raise NotNumeric(f"{expr if expr.is_Atom else expr.func} has no real numerical value")
+    raise NotNumeric(f"{expr if expr.is_Atom else type(expr).__name__} has no real numerical value")
 
 
 class _Quadrature:

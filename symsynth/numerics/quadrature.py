@@ -4,20 +4,25 @@ Each stretch between two landmarks is entered from both ends in the logarithm of
 That resolves singular ends, peaks on a landmark, heavy tails and every unit of time alike.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 
 from flint import arb, arb_mat, ctx
 
 from symsynth.numerics.balls import INFINITY, NAN, precision, refine
+from symsynth.numerics.peaks import hidden_peaks, is_steep
 
 Integrand = Callable[[arb], arb]
 # An end is computed on demand, so that a sample very close to it can ask for more digits.
 End = Callable[[], arb]
 
 _GUARD_BITS = 18
-_ALWAYS_SEARCHED = 64  # distances from exp(-64) to exp(64)
+# Distances from exp(-64) to exp(64) are always searched.
+_SPANS = (0, 2, 4, 8, 16, 32, 64)
+_STEPS = (0.7, 1.4, 2, 3, 4, 5.3, 6.7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 38, 44, 50, 57, 64)
+_SCAN = (*(-s for s in reversed(_STEPS)), 0, *_STEPS)
+_VANISHING = arb((1, -100_000))
 _FARTHEST = 2**16
 _MOST_PANELS = 600
 
@@ -53,68 +58,80 @@ class Cumulative:
                 left, right = start, a
             else:
                 continue
-            if not any(left / 2 < mark < 2 * right for mark in marks):
+            probes = (self._integrand((left + (right - left) * i / 4).mid()) for i in range(5))
+            near_a_mark = any(left / 2 < mark < 2 * right for mark in marks)
+            if not near_a_mark and not is_steep([probe.abs_lower() for probe in probes]):
                 return value + _Panels(abs(value)).integrate(self._integrand, left, right)
         return None
 
 
-def _integrate(integrand: Integrand, ends: list[End]) -> arb:
-    sides = []
-    for low, high in pairwise(ends):
-        if high() == INFINITY:
-            sides += [_side(integrand, low, arb(1), -1), _side(integrand, low, arb(1), 1)]
-        elif low() == -INFINITY:
-            sides += [_side(integrand, high, arb(-1), -1), _side(integrand, high, arb(-1), 1)]
-        elif low() < high():
-            half = (high() - low()) / 2
-            sides += [
-                _side(integrand, low, half.mid(), -1),
-                _side(integrand, high, -half.mid(), -1),
-            ]
-    spans = [(0, 2), (2, 4), (4, 8), (8, 16), (16, 32), (32, _ALWAYS_SEARCHED)]
-    heights = {(side, span): _height(side, *span) for side in sides for span in spans}
-    if not all(height.is_finite() for height in heights.values()):
+def _integrate(integrand: Integrand, ends: list[End], climb: bool = True) -> arb:
+    stretches = [_Stretch(integrand, low, high) for low, high in pairwise(ends) if low() < high()]
+    if not all(height.is_finite() for stretch in stretches for height in stretch.heights):
         return NAN
-    panels = _Panels(max(heights.values(), default=arb(0)) / 16)
-    total = arb(0)
-    for side in sides:
-        for a, b in spans:
-            if not panels.negligible(heights[side, (a, b)] * (b - a)):
-                total += panels.integrate(side, arb(a), arb(b))
-        while total.is_finite() and not panels.negligible(abs(side(arb(b))) * b):
-            if b >= _FARTHEST:
-                return NAN
-            total += panels.integrate(side, arb(b), arb(2 * b))
-            b *= 2
+    if climb and (peaks := [peak for stretch in stretches for peak in stretch.peaks()]):
+        inside = sorted(
+            [*ends[1:-1], *(partial(arb, peak) for peak in peaks)], key=lambda e: e().mid()
+        )
+        return _integrate(integrand, [ends[0], *inside, ends[-1]], climb=False)
+    heights = (height.upper() for stretch in stretches for height in stretch.heights)
+    panels = _Panels(max(heights, default=arb(0)) / 16)
+    total = sum((stretch.integral(panels) for stretch in stretches), arb(0))
     return total + arb(0, panels.tolerance().upper())
 
 
-def _side(integrand: Integrand, end: End, reach: arb, direction: int) -> Integrand:
-    """The integrand at the distance reach·exp(direction·s) from an end, as a density in s."""
-    wanted = ctx.prec - _GUARD_BITS - 8
+class _Stretch:
+    """The integrand between two ends, as a density in a variable s that runs over the whole line.
 
-    def enough(ball: arb) -> bool:
-        return ball.rel_accuracy_bits() >= wanted or bool(abs(ball) < _VANISHING)
+    A finite end is at the distance exp(-|s|), in units of half the stretch.
+    """
 
-    def sample(s: arb) -> arb:
-        distance = (reach * (direction * s).exp()).mid()
-        ball = integrand(end() + distance)
+    def __init__(self, integrand: Integrand, low: End, high: End) -> None:
+        self._integrand = integrand
+        self._low, self._high = low, high
+        self._half = ((high() - low()) / 2).mid() if (high() - low()).is_finite() else None
+        self.heights = [abs(self(arb(s))) for s in _SCAN]
+
+    def __call__(self, s: arb) -> arb:
+        end, distance = self._place(s)
+        wanted = ctx.prec - _GUARD_BITS - 8
+
+        def enough(ball: arb) -> bool:
+            return ball.rel_accuracy_bits() >= wanted or bool(abs(ball) < _VANISHING)
+
+        ball = self._integrand(end() + distance)
         if not enough(ball):
-            most = 2 * ctx.prec + min(int(float(s)) * 8, 8000)
-            ball = refine(lambda: integrand(end() + distance), enough, 2 * ctx.prec, most)
+            most = 2 * ctx.prec + min(int(abs(float(s))) * 8, 8000)
+            ball = refine(lambda: self._integrand(end() + distance), enough, 2 * ctx.prec, most)
         return ball * abs(distance)
 
-    return sample
+    def peaks(self) -> Iterator[arb]:
+        lower = [height.abs_lower() for height in self.heights]
+        for s in hidden_peaks(lambda s: self(s).abs_lower(), list(map(arb, _SCAN)), lower):
+            end, distance = self._place(s)
+            yield (end() + distance).mid()
 
+    def integral(self, panels: "_Panels") -> arb:
+        total = arb(0)
+        for side in (-1, 1):
+            for a, b in pairwise(_SPANS):
+                seen = (h for s, h in zip(_SCAN, self.heights, strict=True) if a <= side * s <= b)
+                if not all(panels.negligible(height * (b - a)) for height in seen):
+                    total += side * panels.integrate(self, arb(side * a), arb(side * b))
+            while total.is_finite() and not panels.negligible(abs(self(arb(side * b))) * b):
+                if b >= _FARTHEST:
+                    return NAN
+                total += side * panels.integrate(self, arb(side * b), arb(2 * side * b))
+                b *= 2
+        return total
 
-_VANISHING = arb((1, -100_000))
-
-
-def _height(side: Integrand, a: int, b: int) -> arb:
-    count = max(3, (b - a) // 3)
-    samples = [abs(side(arb(a + (b - a) * (i + 0.5) / count))) for i in range(count)]
-    samples += [abs(side(arb(a + 2**-20))), abs(side(arb(b)))]
-    return max(s.upper() for s in samples) if all(s.is_finite() for s in samples) else NAN
+    def _place(self, s: arb) -> tuple[End, arb]:
+        if self._half is not None:
+            distance = (self._half * (-abs(s)).exp()).mid()
+            return (self._low, distance) if s < 0 else (self._high, -distance)
+        if self._high() == INFINITY:
+            return self._low, s.exp().mid()
+        return self._high, -s.exp().mid()
 
 
 class _Panels:

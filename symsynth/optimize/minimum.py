@@ -54,6 +54,8 @@ def minimum(
     tie_bits = tie_bits if curve.dimension else max(tie_bits + 10, _TIE_BITS)
     working = max(bits, tie_bits) + 4
     cover.tighten(tolerance, 30)
+    if cover.best == INFINITY and all(s.expr is oo for s in curve.after.segments):
+        return Minimum(((INFINITY,),), INFINITY, INFINITY, True, INFINITY, None, exact=oo)
     flat = _is_flat(curve, cover)
     for attempt in range(3):
         cover.tighten(

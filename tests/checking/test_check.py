@@ -155,3 +155,43 @@ def test_the_cross_check_catches_a_wrong_derivation(monkeypatch, command):
     monkeypatch.setattr(ss.Derivation, "evaluate", lambda *a: right(*a) * 1.0001)
     values = [f"--set={name}=1" for name in "abcd"]
     assert command("check", SECTION_2_3, *values, "--quadrature", "--at", 1)[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("density", "formula"),
+    [
+        ("exp(-x-y)", "1 + sqrt(tau^2 - 20 tau + 100) - (10 - tau)"),
+        ("exp(-x-y)", "1 + sqrt(tau^4 - 200 tau^2 + 10000) - (100 - tau^2)"),
+        ("exp(-x-y)", "1 + ((tau - 2)^2 <= 0)"),
+        ([2, "exp(-x)"], "Piecewise((tau + 1, tau^2 <= 4), (2, True))"),
+        (["a", "exp(-x)"], "Piecewise((tau + 1, log(tau/a) <= 0), (a, True))"),
+        (PAIR, f"{PAIR_ET} + (a^2 <= 2)(a^2 >= 2)"),
+        (LOMAX, f"Piecewise((99, Eq(a, 1)), ({LOMAX_ET}, True))"),
+    ],
+)
+def test_kinks_and_single_points_hide_nothing(density, formula):
+    assert ss.check(density, formula).status == "refuted"
+
+
+def test_a_special_case_of_the_claim_is_derived_for_itself():
+    special = "s log(1 + tau/s) + 1/(b (1 + tau/s))"
+    claim = f"Piecewise(({special}, Eq(a, 1)), ({LOMAX_ET}, True))"
+    assert ss.check(LOMAX, claim).status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("density", "claim", "options", "status"),
+    [
+        ("(x<1) exp(-y)", "1", {"of": "timeout"}, "agrees"),
+        ("(x<1) exp(-y)", "0.9", {"of": "timeout"}, "refuted"),
+        ("exp(-x-y)", "7", {"of": "timeout"}, "agrees"),
+        ("exp(-x-y)", "-5", {"of": "timeout"}, "refuted"),
+        (SECTION_2_3, "(b - a - 2c + 4d)/(2c)", {"of": "timeout"}, "proved"),
+        (LOMAX, "a/b + s", {"of": "timeout"}, "refuted"),
+        (PAIR, "1/b", {"at": 0}, "proved"),
+        (PAIR, "1/a + (1/b - 1/a) exp(-2a)", {"at": 2}, "proved"),
+        ("2x exp(-y)/(1+x^2)^2", "pi/2 - acot(tau) + 1/(1+tau^2)", {}, "proved"),
+    ],
+)
+def test_plateaus_and_symbolic_optima(density, claim, options, status):
+    assert ss.check(density, claim, **options).status == status

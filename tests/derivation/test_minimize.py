@@ -105,3 +105,10 @@ def test_a_proof_that_does_not_close_says_so(monkeypatch):
     assert not best.certified
     assert "splits" in best.reason
     assert best.lower_bound <= best.value
+
+
+def test_quadrature_keeps_every_component_of_a_mixture():
+    rice, weibull = "x exp(-(x^2+1)/2) besseli(0, x)", "(x/700)^99 exp(-(x/700)^100)/7"
+    d = ss.derive(f"exp(-y) ({rice} + {weibull})/2", time_limit=0)
+    rice_mean = mpmath.sqrt(mpmath.pi / 2) * mpmath.hyp1f1(-0.5, 1, -0.5)
+    assert d.evaluate(inf) == pytest.approx((rice_mean + 700 * mpmath.gamma(1.01)) / 2)

@@ -125,3 +125,48 @@ def test_whether_restarting_helps(law, timeout, value, words):
     best = ss.derive(law, restart=True).minimize()
     assert (best.timeouts[0], best.value) == pytest.approx((timeout, value))
     assert words in best.advice
+
+
+@pytest.mark.parametrize(
+    ("variable", "mean"),
+    [
+        (stats.Triangular("t", 0.2, 5, 1), sp.Rational(31, 15)),
+        (stats.Gamma("g", 2.5, 0.7), sp.Rational(7, 4)),
+        (stats.FDistribution("f", 3, 5), sp.Rational(5, 3)),
+        (stats.Frechet("r", 2, 1, 1), 1 + sp.sqrt(sp.pi)),
+        (stats.Kumaraswamy("k", 2, 3), sp.Rational(16, 35)),
+    ],
+    ids=str,
+)
+def test_random_variables_have_their_exact_means(variable, mean):
+    d = ss.derive([variable, 1])
+    assert d.closed_form
+    assert sp.simplify(d.means[0] - mean) == 0
+
+
+@pytest.mark.parametrize(
+    "law", [[stats.Binomial("b", 3, 0.5), 1], "(DiracDelta(x) + exp(-x)) exp(-y)/2"], ids=str
+)
+def test_a_point_mass_at_zero_is_not_normalised_away(law):
+    with pytest.raises(ss.InputError, match="must be positive"):
+        ss.derive(law, normalize=True)
+
+
+def test_a_density_in_an_unknown_variable_is_not_taken_for_a_constant():
+    with pytest.raises(ss.InputError, match="no plain constant"):
+        ss.derive(["exp(-u)", "exp(-v)"])
+    assert ss.derive(["exp(-u)", "exp(-v)"], variables="u v").expected_time == 1
+
+
+def test_a_survival_function_without_closed_form():
+    d = ss.derive(survival="exp(-sqrt(x^2+y^2))", time_limit=0)
+    assert d.evaluate(1) == pytest.approx(float(1 - sp.exp(-1) + sp.besselk(1, 1)))
+
+
+def test_orders_with_several_infinite_means():
+    d = ss.derive(["1/(1+x)^2", "2/(2+x)^2", "exp(-x/9)/9"])
+    assert [plan.order[-1] for plan in d.best_orders().plans] == ["z"] * 5
+    bounded = ss.derive(["1/(1+x)^2", "(x<3)/3", "1/(1+x)^2"])
+    assert at(bounded.expected_time, tau_1=1, tau_2=2) == inf
+    assert at(bounded.expected_time, tau_1=1, tau_2=3) == pytest.approx(log(2) + 0.75)
+    assert not bounded.expected_time.has(sp.ITE)

@@ -121,3 +121,21 @@ def test_a_sweep_derives_again_only_outside_the_conditions(monkeypatch):
     assert [best.timeouts[0] for best in sweep.optima] == pytest.approx([0, 0.5, 3, 8, 13])
     assert [list(values.values()) for values in again] == [[1]]
     assert [ax.get_ylabel() for ax in sweep.plot()] == ["best τ", "gain (%)"]
+
+
+@pytest.mark.parametrize(
+    ("density", "normalize", "condition"),
+    [
+        ("exp(-y) (x>b)/(x-a)^2", True, "a < b"),
+        ("exp(-y) (x<1)/(a-x)", True, "a > 1"),
+        ("exp(-y) (x<1)(x<a)", False, "a > 1"),
+    ],
+)
+def test_the_parameter_values_for_which_it_is_a_law_are_found(density, normalize, condition):
+    assert f"Holds for {condition}." in str(ss.derive(density, normalize=normalize))
+
+
+def test_beta_functions_whose_shapes_differ_by_one():
+    d = ss.derive("x^(a-1) (1-x)^(b-1) (x<1) exp(-y)/beta(a, b)").subs({"a": 1.5, "b": 2.5})
+    assert d.means[0] == sp.Rational(3, 8)
+    assert ss.derive("x^0.2 exp(-y)/(1+x)^3.4", normalize=True, time_limit=0).means[0] == 1

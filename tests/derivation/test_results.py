@@ -24,6 +24,7 @@ def test_results_survive_pickling():
 def test_floats_mean_the_numbers_that_were_typed():
     density = 0.1 * sp.exp(-0.1 * ss.x - ss.y / 3.0) * (1 / 3)
     assert ss.derive(density).means == (10, 3)
+    assert ss.derive(0.1 * sp.exp(-0.1 * ss.x) * 0.1 * sp.exp(-0.1 * ss.y)).expected_time == 10
 
 
 def test_the_steps_lead_from_the_density_to_the_slope():

@@ -74,3 +74,11 @@ def test_quantiles_and_variance_of_point_masses():
     assert (d.variance(1), d.variance(0), d.variance(inf)) == (1, 0, inf)
     assert (d.tail(0, 1), d.tail(1, 1), d.tail(3, 1)) == (1, 0.5, 0)
     assert d.quantile(0.6, inf) == inf
+
+
+def test_extreme_quantiles_are_right_or_undecided():
+    assert ss.derive("exp(-x-y)").quantile("1e-200", 1) == pytest.approx(1e-200, rel=1e-14, abs=0)
+    assert ss.derive("exp(-x-y)").quantile("50%", 1) == pytest.approx(np.log(2))
+    only_in_the_limit = ss.derive([ss.Mixture((0.5, "exp(-x)"), (0.5, inf)), 1])
+    with pytest.raises(ss.UndecidedError):
+        only_in_the_limit.quantile(0.5, inf)

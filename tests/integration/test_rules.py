@@ -59,6 +59,7 @@ def integral(text, low, high):
         ("atan(x)/(1+x)^3", 0, OO),
         ("x sech(x)^2", 0, OO),
         ("x exp(x - exp(x))", 0, 5),
+        ("(1+x) exp(1 + x - exp(x))", 0, 5),
         ("exp(-(sqrt(x)-1)^2)", 0, OO),
         ("x exp(-x) sin(x)^2", 0, 20),
         ("x 2^(-x)", 0, OO),

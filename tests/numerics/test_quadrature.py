@@ -13,6 +13,9 @@ from symsynth.numerics.formula import value_of
     [
         ("exp(-(1000 (x-116))^2), (x, 0, oo)", "sqrt(pi)/1000"),
         ("exp(-(100 (log(x)-9))^2)/x, (x, 0, oo)", "sqrt(pi)/100"),
+        ("(x/700)^299 exp(-(x/700)^300), (x, 0, oo)", "7/3"),
+        ("exp(x - 10^6 (exp(x) - 20)^2), (x, 0, 9)", "sqrt(pi)/1000"),
+        ("x^4999 exp(-x), (x, 1, oo)", "uppergamma(5000, 1)"),
         ("1.1 x/(1+x)^2.1, (x, 0, oo)", "10"),
         ("(1-x)^(-0.9), (x, 0, 1)", "10"),
         ("exp(-10^12 x), (x, 0, oo)", "1e-12"),

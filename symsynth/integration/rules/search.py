@@ -18,8 +18,11 @@ _DEEPEST = 24
 _MOST_DEAD_ENDS = 24
 
 
-class NoRule(Exception):
+class NoRule(Undecidable):
     """No rule takes the kernel."""
+
+    def __str__(self) -> str:
+        return "no rule applies"
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Search:
             try:
                 if (answer := rule(kernel, self)) is not None:
                     return answer
-            except (NoRule, Undecidable):
+            except Undecidable:
                 continue
         self.dead_ends.append(kernel)
         return None
