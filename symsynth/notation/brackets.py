@@ -11,6 +11,7 @@ def resolve_bars(source: Source, tokens: list[Token]) -> list[Token]:
     result: list[Token] = []
     opened: list[Token] = []
     bar_levels: set[int] = set()
+    intervals: set[int] = set()  # where the brackets start that may be half-open
     for index, token in enumerate(tokens):
         if token.type == "BAR":
             after_operand = bool(result) and result[-1].type in ENDS_OPERAND
@@ -29,6 +30,8 @@ def resolve_bars(source: Source, tokens: list[Token]) -> list[Token]:
             else:
                 token = token.becomes("OPEN", "|")
         if token.type == "OPEN":
+            if token.value in ("(", "[") and _expects_set(result, intervals):
+                intervals.add(token.start)
             opened.append(token)
             if len(opened) > MAX_BRACKETS:
                 raise source.error(
@@ -36,7 +39,10 @@ def resolve_bars(source: Source, tokens: list[Token]) -> list[Token]:
                 )
         elif token.type == "CLOSE":
             bar_levels.discard(len(opened))
-            if not opened or opened.pop().value != token.value:
+            opening = opened.pop() if opened else None
+            if opening and opening.start in intervals and token.value in ("(", "["):
+                intervals.add(token.start)
+            elif not opening or opening.value != token.value:
                 text = source.quote(token.start, token.end)
                 raise source.error(token.start, f"syntax error: '{text}' closes no such bracket")
         result.append(token)
@@ -55,6 +61,16 @@ def partners(tokens: list[Token]) -> dict[int, int]:
         elif token.type == "CLOSE":
             pairs[opened.pop()] = index
     return pairs
+
+
+def _expects_set(before: list[Token], intervals: set[int]) -> bool:
+    r"""Whether this follows \in, the subscript mark of an indicator, or an interval times."""
+    match [(token.type, token.value) for token in before[-2:]]:
+        case [*_, ("RELATION", "∈")] | [("INDICATOR", "_"), ("OPEN", "{")]:
+            return True
+        case [("CLOSE", _), ("TIMES", "*")]:
+            return before[-2].start in intervals
+    return False
 
 
 def _is_double(source: Source, first: Token) -> bool:

@@ -1,13 +1,13 @@
 """A syntax tree to a SymPy expression."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from sympy import Basic, Expr, Integral, Not, Or, S, Symbol
 
 from symsynth.errors import InputError
-from symsynth.notation import arithmetic, conditions, functions
-from symsynth.notation.juxtaposition import check_quotient, check_run
+from symsynth.notation import arithmetic, conditions, functions, intervals, lists
+from symsynth.notation.juxtaposition import check_chain, check_quotient, check_run
 from symsynth.notation.limits import MAX_DEPTH, MAX_TOTAL_DIGITS, Refusal
 from symsynth.notation.size import digits
 from symsynth.notation.tokens import Source
@@ -20,8 +20,11 @@ _TRUTHS = {"True": S.true, "False": S.false}
 class Builder:
     """Each rule and each operand terminal of the grammar has a method of the same name."""
 
-    def __init__(self, source: Source, symbols: Mapping[str, Expr]) -> None:
+    def __init__(
+        self, source: Source, symbols: Mapping[str, Expr], variables: Sequence[str]
+    ) -> None:
         self.source = source
+        self.variables = variables
         self.symbols = dict(symbols)
         self.depth = 0
         self.total_digits = 0.0
@@ -74,14 +77,28 @@ class Builder:
     def _group(self, node: Node) -> Expr:
         return functions.apply("Abs", [self.value(node.children[1])])
 
+    def _positive(self, node: Node) -> Expr:
+        return functions.apply("Max", [self.value(node.children[0]), S.Zero])
+
     def _commas(self, node: Node) -> Basic:
-        parts = [self.build(part) for part in _items(node)]
-        if any(isinstance(part, Expr) for part in parts):
-            raise self.error(
-                chain(node, "commas")[1],
-                "syntax error: a comma joins conditions or arguments. Write decimals with a "
-                "point, and a range as a factor: 2x (0 < x < 1)",
-            )
+        return self.listed(chain(node, "commas"))
+
+    def _support(self, node: Node) -> Expr:
+        value, _, *tests = node.children
+        condition = self.listed(tests)
+        return conditions.piecewise([(self.value(value), condition), (S.Zero, S.true)])
+
+    def listed(self, items: list[Node]) -> Basic:
+        """The condition made by operands and the commas between them."""
+        parts = []
+        for part in lists.spell_out(self.source, items, self.variables):
+            parts.append(self.build(part))
+            if isinstance(parts[-1], Expr):
+                raise self.error(
+                    part,
+                    "a condition such as x < 1 is needed here: a comma joins conditions or "
+                    "arguments, and decimals are written with a point",
+                )
         return conditions.all_of(parts)
 
     def _disjunction(self, node: Node) -> Basic:
@@ -94,6 +111,14 @@ class Builder:
         return Not(self.condition(node.children[1]))
 
     def _comparison(self, node: Node) -> Basic:
+        items = chain(node, "comparison")
+        operators = [operator.value for operator in items[1::2]]
+        if intervals.MEMBERSHIP.intersection(operators):
+            return conditions.all_of(map(self.compare, intervals.bounds(self.source, items)))
+        check_chain(self.source, items[::2], self.variables)
+        return self.compare(node)
+
+    def compare(self, node: Node) -> Basic:
         items = chain(node, "comparison")
         sides = [self.value(side) for side in items[::2]]
         operators = [operator.value for operator in items[1::2]]
@@ -163,7 +188,7 @@ class Builder:
         if name in functions.FUNCTIONS and functions.FUNCTIONS[name].build is None:
             if scripts:
                 raise Refusal(f"{name} takes no subscript or power")
-            return self.special_form(name, arguments)
+            return self.special_form(name, operand)
         subscript = [self.value(item) for item in _items(lower)] if lower else []
         result = functions.apply(name, [self.value(item) for item in arguments], subscript)
         if upper is None:
@@ -181,10 +206,11 @@ class Builder:
             raise self.error(items[-2], "syntax error: a second subscript or superscript")
         return found.get("SUBSCRIPT"), found.get("POWER")
 
-    def special_form(self, name: str, arguments: list[Node]) -> Basic:
+    def special_form(self, name: str, operand: Node) -> Basic:
+        arguments = _items(operand)
         match name, arguments:
             case "Piecewise", _:
-                return conditions.piecewise(self.pieces(arguments))
+                return conditions.piecewise(self.pieces(operand))
             case "And", _:
                 return conditions.all_of(map(self.condition, arguments))
             case "Or", _:
@@ -198,15 +224,15 @@ class Builder:
                 return self.integrate(integrand, [_items(limits) for limits in ranges])
         raise Refusal(f"{name} has the wrong number of arguments")
 
-    def pieces(self, rows: list[Node]) -> Iterator[tuple[Expr, Basic]]:
+    def pieces(self, operand: Node) -> Iterator[tuple[Expr, Basic]]:
+        rows = _items(operand)
         if len(rows) > 1 and kind(unwrap(rows[0])) != "commas":
-            cells = [rows]  # Piecewise((x, x < 1)) has lost its inner bracket
-        else:
-            cells = [_items(row) for row in rows]
-        for value, *tests in cells:
+            rows = [operand]  # Piecewise((x, x < 1)) has lost its inner bracket
+        for row in rows:
+            value, *tests = chain(unwrap(row), "commas")
             if not tests:
                 raise self.error(value, "each case needs a value and a condition")
-            condition = conditions.all_of(map(self.condition, tests))
+            condition = self.listed(tests[1:])
             # A case that the given values rule out may well divide by zero.
             if condition is not S.false:
                 yield self.value(value), condition

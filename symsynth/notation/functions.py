@@ -78,6 +78,18 @@ def _binomial(n: Expr, k: Expr, evaluate: bool = True) -> Expr:
     return sympy.binomial(n, k, evaluate=evaluate and (small or (n.is_Integer and k.is_Integer)))
 
 
+def _beta(a: Expr, b: Expr, evaluate: bool = False) -> Expr:
+    if any(argument.is_Integer and argument <= 0 for argument in (a, b)):
+        raise Refusal("the value is undefined: beta has a pole here")
+    # Evaluated, beta(3/2, 5/2) becomes a Catalan number.
+    return sympy.beta(a, b, evaluate=False)
+
+
+def _dirac_delta(value: Expr, evaluate: bool = False) -> Expr:
+    # Evaluated, the mass at 0 of a positive variable vanishes.
+    return sympy.DiracDelta(value, evaluate=False)
+
+
 def _abs(value: Expr) -> Expr:
     return sympy.Abs(value, evaluate=not is_bulky(value))
 
@@ -98,7 +110,7 @@ FUNCTIONS: dict[str, Signature] = {
     "Gamma": Signature(_complete_or_upper_gamma, (1, 2)),
     "factorial": _special(sympy.factorial, orders=1, expands=True),
     "binomial": _special(_binomial, 2, orders=2),
-    "beta": _special(sympy.beta, 2, orders=2),
+    "beta": _special(_beta, 2, orders=2),
     "betainc": _special(sympy.betainc, 4, orders=2),
     "Heaviside": _special(sympy.Heaviside, 1, 2),
     "LambertW": _special(sympy.LambertW, 1, 2),
@@ -106,10 +118,8 @@ FUNCTIONS: dict[str, Signature] = {
         name: _special(getattr(sympy, name), 2, orders=1, expands=True)
         for name in ("lowergamma", "uppergamma", "expint", "besseli", "besselj", "besselk")
     },
-    **{
-        name: _special(getattr(sympy, name))
-        for name in ("erf", "erfc", "erfi", "Ei", "sign", "DiracDelta")
-    },
+    "DiracDelta": _special(_dirac_delta),
+    **{name: _special(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "Ei", "sign")},
     **{name: _special(getattr(sympy, name)) for name in _CIRCULAR},
     **{a + name: _special(getattr(sympy, "a" + name)) for name in _CIRCULAR for a in ("a", "arc")},
     **dict.fromkeys(("Abs", "abs"), Signature(_abs)),

@@ -1,11 +1,10 @@
 """Refuse a product with no sign where readers disagree on how far /, ^ or a function reaches."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 from symsynth.notation.tokens import Source
-from symsynth.notation.tree import Node, chain, first, kind, last, unwrap
-
-_CONDITIONS = {"comparison", "conjunction", "disjunction", "negation", "commas"}
+from symsynth.notation.tree import CONDITIONS, Node, chain, first, kind, last, names_in, unwrap
 
 
 def check_run(source: Source, factors: list[Node]) -> None:
@@ -53,6 +52,16 @@ def check_quotient(source: Source, numerator: Node, denominator: Node) -> None:
         raise source.ambiguous(start, end, f"({a}/{b})*{c}", f"{a}/({b}*{c})")
 
 
+def check_chain(source: Source, sides: list[Node], variables: Sequence[str]) -> None:
+    """Check the middle of a chain of comparisons: `x > 0 y > 0` has lost a comma."""
+    for before, side in pairwise(sides[:-1]):
+        for left, right in pairwise(chain(_unsigned(side), "run")):
+            if source.spaced(last(left), first(right)) and names_in(before) & set(variables):
+                a, b = _quote(source, left), _quote(source, right)
+                readings = f"{a}*{b}", f"{a}, {b} for two conditions"
+                raise source.ambiguous(first(left).start, last(right).end, *readings)
+
+
 def _exponent_may_go_on(source: Source, power: Node, following: Node) -> bool:
     base, _, exponent = power.children
     if last(exponent).type == "CLOSE" and kind(_unsigned(exponent)) != "power":
@@ -83,7 +92,7 @@ def _is_exponential(node: Node) -> bool:
 
 def _is_indicator(node: Node) -> bool:
     step = kind(node) == "call" and node.children[0].value == "Heaviside"
-    return step or kind(unwrap(node)) in _CONDITIONS
+    return step or kind(unwrap(node)) in CONDITIONS
 
 
 def _is_bare_call(node: Node) -> bool:
@@ -91,6 +100,7 @@ def _is_bare_call(node: Node) -> bool:
 
 
 def _is_simple_fraction(node: Node) -> bool:
+    node = unwrap(node) if first(node).value == "{" else node
     return (
         kind(node) == "fraction"
         and node.children[0].value == "frac"

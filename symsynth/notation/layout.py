@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from symsynth.notation.support import mark_support
 from symsynth.notation.tokens import BEGINS_OPERAND, ENDS_OPERAND, Source, Token
 
 _CASES = {"cases", "dcases"}
@@ -16,7 +17,8 @@ _PUNCTUATION = {"COMMA", "PERIOD"}
 def strip_layout(source: Source, tokens: list[Token], variables: Sequence[str]) -> list[Token]:
     tokens = _without_numbering(_resolve_environments(source, tokens))
     _drop_trailing(tokens)
-    return _without_left_side(source, _close_gaps(source, tokens), variables)
+    tokens = mark_support(source, _without_left_side(source, tokens, variables))
+    return _close_gaps(source, tokens)
 
 
 def _resolve_environments(source: Source, tokens: list[Token]) -> list[Token]:
@@ -113,16 +115,24 @@ def _close_gaps(source: Source, tokens: list[Token]) -> list[Token]:
     """Drop line breaks and wide spaces, unless two separate formulas might then multiply."""
     result: list[Token] = []
     gap = None
+    compared = [False]  # at each bracket depth, whether a comparison is under way
     for token in tokens:
         if token.type in _GAPS:
             gap = gap or token
             continue
-        if gap and result and result[-1].type in ENDS_OPERAND and token.type in BEGINS_OPERAND:
+        begins = token.type in BEGINS_OPERAND or (token.type == "SIGN" and compared[-1])
+        if gap and result and result[-1].type in ENDS_OPERAND and begins:
             raise source.error(
                 gap.start,
                 r"a line break, column or wide space separates two formulas: join them with + or "
-                r"\cdot, and bracket a sum that a condition applies to",
+                r"\cdot, and put a comma before a condition",
             )
+        if token.type == "OPEN":
+            compared.append(False)
+        elif token.type == "CLOSE" and len(compared) > 1:
+            compared.pop()
+        elif token.type == "RELATION":
+            compared[-1] = True
         gap = None
         result.append(token)
     return result
@@ -133,7 +143,7 @@ def _without_left_side(
 ) -> list[Token]:
     """Drop a leading `f(x, y) =` or `ET(tau) =`."""
     equals = next((i for i, token in enumerate(tokens) if token.value == "=="), 0)
-    left = [token for token in tokens[:equals] if token.value != "{"]
+    left = [token for token in tokens[:equals] if token.value != "{" and token.type not in _GAPS]
     shape = "".join(
         {"NAME": "n", "FUNCTION": "n", "OPEN": "(", "CLOSE": ")", "COMMA": ","}.get(t.type, "?")
         for t in left

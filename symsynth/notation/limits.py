@@ -5,6 +5,7 @@ from symsynth.errors import InputError
 MAX_LENGTH = 500_000
 MAX_NAME = 64
 MAX_BRACKETS = 200
+MAX_LISTED = 20
 MAX_DEPTH = 60  # operations inside operations
 MAX_CONSTANT_DEPTH = 20  # the same within a constant, where each level doubles the work
 MAX_DIGITS = 100_000  # of an exact numerator or denominator

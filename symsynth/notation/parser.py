@@ -9,14 +9,17 @@ from symsynth.errors import InputError
 from symsynth.notation.brackets import resolve_bars
 from symsynth.notation.builder import Builder
 from symsynth.notation.euler import check_capital_e
+from symsynth.notation.indicators import resolve_indicators
 from symsynth.notation.layout import strip_layout
 from symsynth.notation.limits import MAX_LENGTH
 from symsynth.notation.names import canonical_name
+from symsynth.notation.parts import mark_positive_parts
 from symsynth.notation.roles import assign_roles
 from symsynth.notation.scanner import scan
-from symsynth.notation.tex import mark_arguments, mark_differentials
+from symsynth.notation.support import attach_support
+from symsynth.notation.tex import mark_arguments, mark_differentials, resolve_over
 from symsynth.notation.tokens import Source
-from symsynth.notation.tree import chain, syntax_tree
+from symsynth.notation.tree import Node, chain, syntax_tree
 from symsynth.notation.words import split_words
 
 
@@ -38,22 +41,30 @@ def parse(
     symbols = {canonical_name(name): value for name, value in (symbols or {}).items()}
     variables = [canonical_name(name) for name in variables]
 
-    tokens = strip_layout(source, scan(source), variables)
+    tokens = strip_layout(source, mark_positive_parts(source, scan(source)), variables)
     if not tokens:
         raise InputError("the formula is empty")
-    tokens = mark_arguments(source, resolve_bars(source, tokens))
+    tokens = resolve_over(source, resolve_bars(source, tokens))
+    tokens = resolve_indicators(source, mark_arguments(source, tokens))
     tokens = split_words(source, mark_differentials(source, tokens), variables)
     tokens = assign_roles(source, tokens, variables, symbols)
     tree = syntax_tree(source, tokens)
     check_capital_e(source, tokens, tree, variables)
-    for operator in chain(tree, "comparison")[1::2]:
-        if operator.value == "==":
-            raise source.error(
-                operator.start, "give one formula: '=' may only follow a left side such as f(x, y)"
-            )
+    _check_equals(source, tree)
+    tree = attach_support(source, tree, variables)
     try:
-        return Builder(source, symbols).value(tree)
+        return Builder(source, symbols, variables).value(tree)
     except RecursionError:
         raise InputError("the formula is nested too deeply") from None
     except (ArithmeticError, NoConvergence, NotImplementedError, TypeError, ValueError) as error:
         raise InputError(f"the formula cannot be evaluated: {error}") from error
+
+
+def _check_equals(source: Source, tree: Node) -> None:
+    """Outside brackets, `=` defines something; it is not a condition."""
+    for item in chain(tree, "commas")[::2]:
+        for part in chain(item, "conjunction")[::2]:
+            for operator in chain(part, "comparison")[1::2]:
+                if operator.value == "==":
+                    cause = "give one formula: '=' may only follow a left side such as f(x, y)"
+                    raise source.error(operator.start, cause)

@@ -17,6 +17,7 @@ _CUSTOMARY = {
     "H|u|theta|Theta": "Heaviside(...)",
     "Phi": "(1 + erf((...)/sqrt(2)))/2",
     "phi|varphi|delta|psi|zeta|F|J_.*": "the function's formula",
+    "E": "the expectation's value",
     "W": "LambertW(...)",
     "E_.*": "expint(n, ...)",
     "I_.*": "besseli(n, ...)",
@@ -99,7 +100,7 @@ class _Roles:
             self.partners[start] - 1
         ):
             start += 1  # f{\left(x \right)}
-        return start if self.tokens[start].value in ("(", "[") else None
+        return start if self.tokens[start].value in ("(", "[", r"\{") else None
 
     def outline(self, start: int) -> list[Token]:
         """The tokens directly inside a bracket, each inner bracket standing as its OPEN."""
@@ -113,7 +114,10 @@ class _Roles:
         """The function that the name here applies, or None if it is a factor."""
         token, start = self.tokens[index], self.bracket_after(index)
         name = token.value
-        if start is None or is_variable(name, self.variables) or name in ("e", "pi"):
+        if is_variable(name, self.variables) or name in ("e", "pi"):
+            return None
+        if start is None:
+            self.check_raised_call(index)
             return None
         if token.style is Style.ITALIC and not MARGINAL.fullmatch(name):
             return None
@@ -121,11 +125,13 @@ class _Roles:
         types = {t.type for t in inside}
         spaced = self.source.spaced(self.tokens[start - 1], self.tokens[start])
         spaced = spaced or self.source.spaced(token, self.tokens[index + 1])
+        # Typists put a space after a command, and \Phi is hardly ever a parameter.
+        spaced = spaced and name != "Phi"
         is_parameter = name in self.parameters
         is_long = not is_letter(name)
 
         if types & LOGICAL:
-            if name in ("P", "Pr", "I") and not (spaced or is_parameter):
+            if name in ("P", "Pr", "I", "chi") and not (spaced or is_parameter):
                 raise self.ambiguous(index, start, "the bracket alone for a 0/1 factor")
             if is_long and not (spaced or is_parameter):
                 raise self.unknown_function(token)
@@ -163,11 +169,25 @@ class _Roles:
             raise self.ambiguous(index, start, "f(x), g(x) or h(x) for an undefined function")
         return None
 
+    def check_raised_call(self, index: int) -> None:
+        """Refuse F^2(x) and Phi^{-1}(x/2), where the power may belong to a function."""
+        token, start = self.tokens[index], self.past_scripts(index)
+        if self.tokens[index + 1].type != "POWER" or self.tokens[start].value != "(":
+            return
+        if self.tokens[start].type != "OPEN" or token.style is Style.ITALIC:
+            return
+        types = [t.type for t in self.outline(start)]
+        touching = not self.source.spaced(self.tokens[start - 1], self.tokens[start])
+        customary = token.value == "Phi" or (token.value == "F" and touching)
+        if types == ["NAME"] or (customary and not LOGICAL.intersection(types)):
+            raise self.ambiguous(index, start, "the function's formula, with the power after it")
+
     def ambiguous(self, index: int, start: int, function: str) -> InputError:
         token, close = self.tokens[index], self.tokens[self.partners[start]]
         bracket = self.source.quote(self.tokens[start].start, close.end)
         bracket = re.sub(r"\\(right|[bB]igg?r)(?=.$)", "", bracket)
-        product = f"{self.source.quote(token.start, token.end)}*{bracket} for the product"
+        head = self.tokens[self.past_scripts(index) - 1]
+        product = f"{self.source.quote(token.start, head.end)}*{bracket} for the product"
         return self.source.ambiguous(token.start, close.end, product, function)
 
     def unknown_function(self, token: Token) -> InputError:

@@ -24,6 +24,7 @@ _SPELLINGS = {
     ("RELATION", ">="): r">= ≥ ⩾ ≧ \ge \geq \geqslant",
     ("RELATION", "=="): "= == :=",
     ("RELATION", "!="): r"!= ≠ \ne \neq",
+    ("RELATION", "∈"): r"in ∈ \in",
     ("AND", "and"): r"and && ∧ \& \wedge \land",
     ("OR", "or"): r"or ∨ \vee \lor",
     ("NOT", "not"): r"not ¬ \neg \lnot",
@@ -50,6 +51,8 @@ _SPELLINGS = {
     ("FUNCTION", "cbrt"): "∛",
     ("FRACTION", "frac"): r"\frac \tfrac \dfrac \cfrac",
     ("FRACTION", "binom"): r"\binom \tbinom \dbinom",
+    ("OVER", "frac"): r"\over",
+    ("OVER", "binom"): r"\choose",
     ("INTEGRAL", "int"): r"∫ \int",
     ("QUAD", "quad"): r"\quad \qquad",
     ("BREAK", "$"): r"$ $$ \[ \] \( \)",
@@ -60,14 +63,16 @@ _LEXEME = re.compile(
     r"""
       (?P<space> [\s\u200b\u2060-\u2062\ufeff]+ | \\[,;:!>\s] | \{\s*\}
         | \\(?:displaystyle|textstyle|(?:no)?limits|nonumber|notag|thinspace|allowbreak)(?![A-Za-z])
+        | \\(?:displaybreak|allowdisplaybreaks|(?:no)?pagebreak)(?![A-Za-z])(?:\s*\[[0-4]\])?
         | \\(?:tag|label|hspace|[hv]?phantom)\*?\s*\{[^{}]*\} )
+    | (?P<indicator> (?: \\math(?:bb|bbm|bf|ds)\s*(?:\{\s*[1I]\s*\}|1) | 𝟙 ) (?:\s*_)?
+        | (?<!\^)1_(?=\{) | (?:I|\\chi)_(?=\{\s*(?:\\left\s*)?(?:\\\{|[\[(][^{}]*,)) )
     | (?P<number> (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+−]?[0-9]+)? )
     | (?P<word> [A-Za-z][A-Za-z0-9]* )
     | (?P<newline> \\\\ (?:\[[-0-9.]+[a-z]{2}\])? )
     | (?P<environment> \\(?:begin\s*\{(?:array|alignat\*?|alignedat)\}(?:\[[tbc]\])?\s*\{[^{}]*\}
         | begin\s*\{[A-Za-z]+\*?\}(?:\[[tbc]\])? | end\s*\{[A-Za-z]+\*?\}) )
     | (?P<size> \\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z]) \s* (?:[.|]|\\vert(?![A-Za-z]))? )
-    | (?P<indicator> \\math(?:bb|bbm|bf|ds)\s*\{1\}_? | 𝟙_? )
     | (?P<font> \\(?:operatorname|math(?:rm|it|sf)|text(?:rm|it)?|mbox)\s*\{(?:[^{}]|\{[^{}]*\})*\})
     | (?P<command> \\[A-Za-z]+ )
     | (?P<other> \*\* | [<>=!:]= | && | \$\$ | \\. | . )
@@ -82,6 +87,8 @@ _GROUPED = re.compile(
     r"[0-9]*\.[0-9]{3,}(?:(?:\s|\\[,; ])+[0-9]++(?!\s*[.^]))+"
     r"|[0-9]{1,3}(?:(?:\\,|\{,\})[0-9]{3}(?![0-9]|\s*\^))+(?:\.[0-9]+)?"
 )
+# TeX sets 2e-1 as 2e minus 1. Nobody writes that with a leading 1 or a decimal point.
+_EULER = re.compile("([2-9]|[1-9][0-9]+)e([-+−][1-9])")
 
 
 def scan(source: Source) -> list[Token]:
@@ -114,6 +121,9 @@ class _Scanner:
             raise self.source.error(self.start, "syntax error: unexpected '.'")
         if self.source.is_latex and (grouped := _GROUPED.match(self.text, self.start)):
             text, self.end = re.sub(r"[^0-9.]", "", grouped[0]), grouped.end()
+        if self.source.is_latex and (euler := _EULER.fullmatch(text)):
+            one, other = rf"{euler[1]} \cdot 10^{{{euler[2]}}}", f"{euler[1]} e {euler[2]}"
+            raise self.source.ambiguous(self.start, self.end, one, other)
         self.emit("NUMBER", text.replace("−", "-"))
 
     def word(self, text: str) -> None:
@@ -138,7 +148,7 @@ class _Scanner:
             self.emit("BLANK", ".")
 
     def indicator(self, text: str) -> None:
-        self.emit("INDICATOR", "1")
+        self.emit("INDICATOR", "_" if text.endswith("_") else "1")
 
     def font(self, text: str) -> None:
         command, _, content = text[:-1].partition("{")

@@ -2,12 +2,13 @@
 
 import re
 
-from symsynth.notation.brackets import LOGICAL, partners
+from symsynth.notation.brackets import partners
 from symsynth.notation.names import GREEK
-from symsynth.notation.tokens import Source, Style, Token
+from symsynth.notation.tokens import ENDS_OPERAND, Source, Style, Token
 
 _D = r"\s*\{\s*(?:d|\\mathrm\{d\})"
 _DERIVATIVE = re.compile(rf"{_D}(?:\^\{{?\d\}}?)?\s*[A-Za-z]{{0,2}}\s*\}}{_D}\s*[\\A-Za-z]")
+_NO_DERIVATIVES = "derivatives are not supported: write the result"
 
 
 def mark_arguments(source: Source, tokens: list[Token]) -> list[Token]:
@@ -32,13 +33,13 @@ def mark_arguments(source: Source, tokens: list[Token]) -> list[Token]:
         elif token.type == "FRACTION":
             owed[-1] = 2
             if _DERIVATIVE.match(source.text, token.end):
-                raise source.error(token.start, "derivatives are not supported: write the result")
+                raise source.error(token.start, _NO_DERIVATIVES)
         elif token.type == "FUNCTION" and source.text.startswith(r"\sqrt", token.start):
             owed[-1] = 1
         elif token.type == "POWER" and pending and source.is_latex:
             _check_bare_exponent(source, token, pending[-1])
         result.append(token)
-    return _without_indicator_signs(source, result)
+    return result
 
 
 def _first_character(source: Source, token: Token, previous: Token) -> list[Token]:
@@ -69,14 +70,27 @@ def _check_bare_exponent(source: Source, caret: Token, exponent: Token) -> None:
         raise source.ambiguous(caret.start, exponent.end, one, other)
 
 
-def _without_indicator_signs(source: Source, tokens: list[Token]) -> list[Token]:
-    r"""A bracketed condition is already a 0/1 factor, so \mathbb{1} before one adds nothing."""
-    signs = [index for index, token in enumerate(tokens) if token.type == "INDICATOR"]
-    pairs = partners(tokens) if signs else {}
-    for index in signs:
-        if not any(t.type in LOGICAL for t in tokens[index + 1 : pairs.get(index + 1, 0)]):
-            raise source.error(tokens[index].start, "an indicator needs a condition: (0 < x < 1)")
-    return [token for token in tokens if token.type != "INDICATOR"]
+def resolve_over(source: Source, tokens: list[Token]) -> list[Token]:
+    r"""Make {a \over b} into {\frac{a}{b}}, and \choose into \binom."""
+    pairs = partners(tokens)
+    spelled = [[token] for token in tokens]
+    opened: list[int] = []
+    for index, token in enumerate(tokens):
+        if token.type == "OPEN":
+            opened.append(index)
+        elif token.type == "CLOSE":
+            opened.pop()
+        elif token.type == "OVER":
+            if not opened or tokens[opened[-1]].value != "{" or len(spelled[opened[-1]]) > 1:
+                raise source.error(token.start, r"put braces round each fraction: {a \over b}")
+            start, end = tokens[opened[-1]], tokens[pairs[opened[-1]]]
+            top, bottom = source.text[start.end : token.start], source.text[token.end : end.start]
+            if _DERIVATIVE.match(f"{{{top}}}{{{bottom}}}"):
+                raise source.error(token.start, _NO_DERIVATIVES)
+            spelled[opened[-1]] += [start.becomes("FRACTION", token.value), start]
+            spelled[index] = [token.becomes("CLOSE", "{"), token.becomes("OPEN", "{")]
+            spelled[pairs[opened[-1]]].append(end)
+    return [token for group in spelled for token in group]
 
 
 def mark_differentials(source: Source, tokens: list[Token]) -> list[Token]:
@@ -101,6 +115,9 @@ def mark_differentials(source: Source, tokens: list[Token]) -> list[Token]:
             if variable:
                 unfinished[-1].pop()
                 token = Token("DIFFERENTIAL", variable, token.start, tokens[index + width - 1].end)
+        elif result and _is_stray_differential(source, result[-1], tokens[index : index + 3]):
+            one, other = "the density without it", "d*... for a parameter d"
+            raise source.ambiguous(token.start, tokens[index : index + 2][-1].end, one, other)
         result.append(token)
         index += width
     _check_finished(source, unfinished[-1])
@@ -117,6 +134,18 @@ def _differential(ahead: list[Token]) -> tuple[str, int]:
     if ahead[0].value == "d" and types[1] == "NAME" and types[2] != "POWER":
         return ahead[1].value, 2
     return "", 1
+
+
+def _is_stray_differential(source: Source, previous: Token, ahead: list[Token]) -> bool:
+    r"""Whether this is the dx of a measure, e^{-x}\,dx, rather than d times x."""
+    variable, width = _differential(ahead)
+    if not variable or previous.type not in ENDS_OPERAND:
+        return False
+    if width == 2:
+        return ahead[0].style is Style.UPRIGHT
+    gap = source.text[previous.end : ahead[0].start]
+    closes = len(ahead) == 1 or ahead[1].type == "COMMA" or bool(_differential(ahead[1:])[0])
+    return closes and (previous.type == "CLOSE" or "\\" in gap)
 
 
 def _check_finished(source: Source, integrals: list[Token]) -> None:

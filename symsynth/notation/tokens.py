@@ -9,8 +9,17 @@ from symsynth.errors import InputError
 _CONTEXT = 36
 
 # Token types that can end and begin an operand: one after the other, they multiply.
-ENDS_OPERAND = {"NUMBER", "NAME", "CONSTANT", "CLOSE", "BANG", "DIFFERENTIAL"}
-BEGINS_OPERAND = {"NUMBER", "NAME", "CONSTANT", "OPEN", "FUNCTION", "FRACTION", "INTEGRAL"}
+ENDS_OPERAND = {"NUMBER", "NAME", "CONSTANT", "CLOSE", "BANG", "POSITIVE", "DIFFERENTIAL"}
+BEGINS_OPERAND = {
+    "NUMBER",
+    "NAME",
+    "CONSTANT",
+    "OPEN",
+    "FUNCTION",
+    "FRACTION",
+    "INTEGRAL",
+    "INDICATOR",
+}
 
 
 class Style(Enum):

@@ -9,6 +9,8 @@ from symsynth.notation.tokens import Source, Token
 
 Node = Any  # a Tree or a Token
 
+CONDITIONS = {"comparison", "conjunction", "disjunction", "negation", "commas"}
+
 
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
@@ -51,6 +53,17 @@ def unwrap(node: Node) -> Node:
     while kind(node) == "group" and node.children[0].value != "|":
         node = node.children[1]
     return node
+
+
+def names_in(*nodes: Node) -> set[str]:
+    names, pending = set(), list(nodes)
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Tree):
+            pending += node.children
+        elif node.type == "NAME":
+            names.add(node.value)
+    return names
 
 
 def first(node: Node) -> Token:
