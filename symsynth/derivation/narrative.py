@@ -130,8 +130,16 @@ def _restarts(theorem: Theorem, name: Namer) -> Iterator[Step]:
     yield Step("survival", prose, (t,), survival, result=theorem.of([Role.BEYOND]))
     yield Step("stage time", "Its mean length is", label=attempt, result=theorem.of([Role.CAPPED]))
     ratio = (attempt + theorem.model.overhead * survival) / (1 - survival)
-    prose = "Attempts are independent, so the mean total time is"
-    yield Step("expected time", prose, (), ET(t), ratio, theorem.expected_time)
+    cost = () if theorem.model.overhead == 0 else (theorem.model.overhead,)
+    facts = "Attempts are independent" + " and each restart costs {}" * len(cost)
+    yield Step(
+        "expected time",
+        f"{facts}, so the mean total time is",
+        cost,
+        ET(t),
+        ratio,
+        theorem.expected_time,
+    )
 
 
 def case_steps(cases: tuple[Case, ...], t: Symbol) -> Iterator[Step]:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _POSITIVE, _DENSITIES = "Taken as positive: ", "Taken as densities, "
 _DIGITS = 10
 BRACKETS = "A condition in brackets is 1 where it holds and 0 elsewhere."
-CAPTION = "The mean total time against the timeout. Dashed lines are means with no timeout."
+CAPTION = "The mean total time against the timeout."
 
 
 def nonexistence(theorem: Theorem) -> str:

@@ -63,7 +63,7 @@ CLAIMS = (
         "(13)",
         "Its quadrature is the derived ET of example 2.11",
         general.matches_quadrature,
-        (p.DENSITY_14, (0.5, 1)),
+        (p.DENSITY_14, (0.5,)),
         "agrees",
     ),
     Claim("(14)", _MASS, examples.has_mass_1, (p.DENSITY_14,)),

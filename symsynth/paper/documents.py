@@ -66,7 +66,9 @@ def _example_2_13() -> str:
     # The note that the density was divided by its mass is said here, where it belongs.
     density, *rest = (step for step in report.in_full(d) if step.name != "notes")
     factor = (1 / mass(printed.SHAPE_18)).evalf(len(printed.CONSTANT_18) + 2)
-    prose = f"The constant factor, {factor!s}…, makes the mass 1. Equation (18) prints it rounded."
+    prose = (
+        f"The constant factor, about {factor!s}, makes the mass 1. Equation (18) prints it rounded."
+    )
     steps = [_opening("example 2.13"), density, Step("constant", prose), *rest]
     return document(steps, "Example 2.13: two peaks", report.chart(d), report.CAPTION)
 

@@ -55,7 +55,12 @@ def is_equation_12(formula: Expr) -> Verdict:
 def integrates_to_the_engine(formula: Expr, density: str) -> Verdict:
     """SymPy's own integrator, which the engine does not need for this density."""
     separated = _separated(formula.subs(f(x, y), read(density)))
-    found = {node: integrate(node.function, *node.limits) for node in separated.atoms(Integral)}
+    found = {}
+    for node in separated.atoms(Integral):
+        # SymPy finds an antiderivative and its limits far sooner than a definite integral.
+        ((v, start, end),) = node.limits
+        primitive = integrate(node.function, v, risch=True)
+        found[node] = primitive.limit(v, end) - primitive.limit(v, start)
     return check(density, separated.xreplace(found))
 
 

@@ -25,7 +25,8 @@ def picture(chart: Chart) -> str:
         "legend style={at={(0.5,-0.24)}, anchor=north, draw=none, font=\\small}",
         "legend cell align=left, legend style={column sep=4pt}",
     ]
-    if sum(len(entry.label) + 8 for entry in (*shown.levels, *shown.marks)) <= _LEGEND_ROW:
+    labels = [level.label for level in shown.levels] + [mark.label for mark in shown.marks]
+    if sum(len(label) + 8 for label in labels) <= _LEGEND_ROW:
         options += [
             "legend columns=-1",
             "legend style={/tikz/every even column/.style={column sep=12pt}}",
