@@ -13,7 +13,7 @@ from typing import Any
 from sympy import Add, Expr, Function, Integral, Mul, Pow, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
-from symsynth.expressions import depends, is_defined, separated, substitute, symbols_of
+from symsynth.expressions import depends, is_defined, separated, size, substitute, symbols_of
 from symsynth.integration import rules, verification
 from symsynth.integration.assumptions import Undecidable
 from symsynth.integration.cells import Cell, Split
@@ -21,6 +21,7 @@ from symsynth.integration.general import General
 from symsynth.integration.kernels import Kernel, Terms, gathered, spread, total
 from symsynth.integration.limits import INFINITIES, divergence, limit
 from symsynth.integration.pieces import Piece, is_smooth, merged, with_steps
+from symsynth.integration.rational import factored
 from symsynth.integration.signs import NONNEGATIVE, signs
 from symsynth.integration.terms import Expander
 from symsynth.integration.tidy import tidy_constant
@@ -86,7 +87,14 @@ class Integrator:
             return spread(expr, high - low)
         if expr.has(AppliedUndef):
             return _unevaluated(expr, v, part)
-        for method in (self._by_rules, self._infinite, self._by_components, self._by_sympy):
+        methods = (
+            self._by_rules,
+            self._cancelled,
+            self._infinite,
+            self._by_components,
+            self._by_sympy,
+        )
+        for method in methods:
             assumed, remembered = cell.assumptions.fork(), len(self._remembered)
             try:
                 return method(expr, v, low, high, cell)
@@ -146,6 +154,17 @@ class Integrator:
         if not verification.tends_to(antiderivative, value, v, end, side, cell):
             raise Undecidable(antiderivative)
         return value
+
+    def _cancelled(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        """Terms without a rule may cancel, as in v·h/(v + 1) + h/(v + 1)."""
+        short = factored(expr)
+        if (
+            size(short) >= size(expr)
+            or expr.has(Integral)
+            or not verification.agree(short, expr, cell)
+        ):
+            raise rules.NoRule
+        return self._by_rules(short, v, low, high, cell)
 
     def _infinite(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
         """An integral without closed form that the comparison test shows to diverge."""

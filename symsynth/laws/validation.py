@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from flint import arb
 from sympy import DiracDelta, Eq, Expr, Function, Mul, Rel, S, Symbol, oo
@@ -23,7 +24,7 @@ from symsynth.render.text import plain
 # A constant rounded to 13 digits or more passes; the density is then used as it stands.
 MASS_TOLERANCE = 1e-12
 # The least and most precision for a mass in closed form, a single integral and a double one.
-_BITS = ((192, 4096), (68, 68), (42, 42))
+_BITS = ((192, 4096), (68, 68), (30, 44))
 _TRIALS = 60
 # What is wrong, in words that lead up to the point.
 Fault = tuple[str, Point]
@@ -109,7 +110,9 @@ def check_mass(
         raise UndecidedError(f"the mass of {subject} is {TOO_DEEP}")
     if mass.has(AppliedUndef) or (depth > 1 and symbols_of(mass)):
         return ([] if normalize else [Eq(mass, 1, evaluate=False)]), []
-    values = [_value(mass, point) for point in assumptions.witnesses[: 1 if depth else None]]
+    values = [
+        _value(mass, point, normalize) for point in assumptions.witnesses[: 1 if depth else None]
+    ]
     if not all(value.is_finite() for value in values):
         raise UndecidedError(f"the mass of {subject} could not be computed; it may be infinite")
     with precision(256):
@@ -129,10 +132,16 @@ def check_mass(
     raise InputError(f"{subject} has mass {' = '.join(shown) or 'that varies'}, not 1; {_HINT}")
 
 
-def _value(mass: Expr, point: Point) -> arb:
-    formula = Formula(mass)
-    bits = _BITS[min(integral_depth(mass), 2)]
-    return refine(lambda: formula.at(point), lambda ball: ball.rel_accuracy_bits() > 130, *bits)
+def _value(mass: Expr, point: Point, normalize: bool) -> arb:
+    """A mass from quadrature is refined only while it may be 1, so that bad input fails fast."""
+
+    def enough(ball: arb) -> bool:
+        if depth:
+            return normalize or not ball.is_finite() or not ball.contains(1)
+        return bool(ball.rel_accuracy_bits() > 130)
+
+    depth = integral_depth(mass)
+    return refine(partial(Formula(mass).at, point), enough, *_BITS[depth])
 
 
 def _has_free_height(mass: Expr, density: Expr, assumptions: Assumptions) -> bool:

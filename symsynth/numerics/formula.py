@@ -1,6 +1,7 @@
 """A SymPy expression, compiled for evaluation on balls."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from functools import lru_cache, partial
 from typing import Any
 
@@ -100,6 +101,11 @@ def _operation(expr: Basic) -> tuple[Callable[..., Any], Sequence[Basic]]:
     raise NotNumeric(f"{expr if expr.is_Atom else type(expr).__name__} has no real numerical value")
 
 
+# What an integral may spend, with those inside it, in samples for each bit of its precision.
+_SAMPLES = 12_000
+_ALLOWANCE: ContextVar[list[int] | None] = ContextVar("allowance", default=None)
+
+
 class _Quadrature:
     """An `Integral` as a function of its free symbols."""
 
@@ -112,6 +118,7 @@ class _Quadrature:
         self.symbols = sorted(symbols_of(integral), key=default_sort_key)
         self._others = sorted(symbols_of(integrand) - {v}, key=default_sort_key)
         self._integrand = Formula(integrand, [v, *self._others])
+        self._is_double = integrand.has(Integral)
         self._ends = Formula(low), Formula(high)
         self._landmarks = [Formula(mark) for mark in landmarks(integrand, v)]
         self._latest: dict[int, tuple[list[arb], Cumulative]] = {}
@@ -123,11 +130,26 @@ class _Quadrature:
         others = [point[symbol] for symbol in self._others]
         key = [value.mid() for value in others]
         if ctx.prec not in self._latest or self._latest[ctx.prec][0] != key:
-            self._latest[ctx.prec] = key, Cumulative(lambda v: self._integrand(v, *others))
+            self._latest[ctx.prec] = (
+                key,
+                Cumulative(lambda v: self._sample(v, others), self._is_double),
+            )
         low, high = (partial(end.at, point) for end in self._ends)
-        return self._latest[ctx.prec][1].between(
-            low, high, [partial(mark.at, point) for mark in self._landmarks]
-        )
+        marks = [partial(mark.at, point) for mark in self._landmarks]
+        if _ALLOWANCE.get() is not None:
+            return self._latest[ctx.prec][1].between(low, high, marks)
+        outermost = _ALLOWANCE.set([_SAMPLES * ctx.prec**2])
+        try:
+            return self._latest[ctx.prec][1].between(low, high, marks)
+        finally:
+            _ALLOWANCE.reset(outermost)
+
+    def _sample(self, v: arb, others: list[arb]) -> arb:
+        allowance = _ALLOWANCE.get() or [0]
+        allowance[0] -= ctx.prec
+        if allowance[0] < 0:
+            raise UndecidedError("the quadrature did not converge within its limit of work")
+        return self._integrand(v, *others)
 
 
 # The same integral, such as the mass, turns up in many formulas, and is dear to compute.

@@ -30,8 +30,10 @@ _MOST_PANELS = 600
 class Cumulative:
     """Integrals of one function. One that extends an earlier one a little reuses it."""
 
-    def __init__(self, integrand: Integrand) -> None:
+    def __init__(self, integrand: Integrand, is_dear: bool = False) -> None:
+        """A dear integrand, itself an integral, is not followed far into its tails."""
         self._integrand = integrand
+        self._is_dear = is_dear
         self._known: list[tuple[arb, arb, arb]] = []
 
     def between(self, low: End, high: End, marks: Sequence[End] = ()) -> arb:
@@ -43,7 +45,7 @@ class Cumulative:
         inside = sorted((mark for mark in marks if start < mark() < stop), key=lambda m: m().mid())
         value = self._extend(start, stop, [mark() for mark in inside])
         if value is None or not value.is_finite():
-            value = _integrate(self._integrand, [low, *inside, high])
+            value = _integrate(self._integrand, [low, *inside, high], self._is_dear)
         self._known.append((start, stop, value))
         return value
 
@@ -65,15 +67,17 @@ class Cumulative:
         return None
 
 
-def _integrate(integrand: Integrand, ends: list[End], climb: bool = True) -> arb:
-    stretches = [_Stretch(integrand, low, high) for low, high in pairwise(ends) if low() < high()]
+def _integrate(integrand: Integrand, ends: list[End], is_dear: bool, climb: bool = True) -> arb:
+    stretches = [
+        _Stretch(integrand, low, high, is_dear) for low, high in pairwise(ends) if low() < high()
+    ]
     if not all(height.is_finite() for stretch in stretches for height in stretch.heights):
         return NAN
     if climb and (peaks := [peak for stretch in stretches for peak in stretch.peaks()]):
         inside = sorted(
             [*ends[1:-1], *(partial(arb, peak) for peak in peaks)], key=lambda e: e().mid()
         )
-        return _integrate(integrand, [ends[0], *inside, ends[-1]], climb=False)
+        return _integrate(integrand, [ends[0], *inside, ends[-1]], is_dear, climb=False)
     heights = (height.upper() for stretch in stretches for height in stretch.heights)
     panels = _Panels(max(heights, default=arb(0)) / 16)
     total = sum((stretch.integral(panels) for stretch in stretches), arb(0))
@@ -86,18 +90,30 @@ class _Stretch:
     A finite end is at the distance exp(-|s|), in units of half the stretch.
     """
 
-    def __init__(self, integrand: Integrand, low: End, high: End) -> None:
+    def __init__(self, integrand: Integrand, low: End, high: End, is_dear: bool) -> None:
         self._integrand = integrand
         self._low, self._high = low, high
         self._half = ((high() - low()) / 2).mid() if (high() - low()).is_finite() else None
-        self.heights = [abs(self(arb(s))) for s in _SCAN]
+        self._unseen = _VANISHING
+        found = {0.0: self._height(0)}
+        for side in (-1, 1):
+            last = 0.0
+            for s in (side * step for step in _STEPS):
+                faded = is_dear and found[last] < self._unseen and self._unseen > _VANISHING
+                found[s], last = arb(0) if faded else self._height(s), s
+        self.heights = [found[s] for s in _SCAN]
+
+    def _height(self, s: float) -> arb:
+        height = abs(self(arb(s)))
+        self._unseen = max(self._unseen, height.lower() * arb((1, -ctx.prec - 40)))
+        return height
 
     def __call__(self, s: arb) -> arb:
         end, distance = self._place(s)
         wanted = ctx.prec - _GUARD_BITS - 8
 
         def enough(ball: arb) -> bool:
-            return ball.rel_accuracy_bits() >= wanted or bool(abs(ball) < _VANISHING)
+            return ball.rel_accuracy_bits() >= wanted or bool(abs(ball * distance) < self._unseen)
 
         ball = self._integrand(end() + distance)
         if not enough(ball):
@@ -118,11 +134,13 @@ class _Stretch:
                 seen = (h for s, h in zip(_SCAN, self.heights, strict=True) if a <= side * s <= b)
                 if not all(panels.negligible(height * (b - a)) for height in seen):
                     total += side * panels.integrate(self, arb(side * a), arb(side * b))
-            while total.is_finite() and not panels.negligible(abs(self(arb(side * b))) * b):
+            edge = self.heights[0 if side < 0 else -1]
+            while total.is_finite() and not panels.negligible(edge * b):
                 if b >= _FARTHEST:
                     return NAN
                 total += side * panels.integrate(self, arb(side * b), arb(2 * side * b))
                 b *= 2
+                edge = abs(self(arb(side * b)))
         return total
 
     def _place(self, s: arb) -> tuple[End, arb]:

@@ -135,6 +135,10 @@ def test_the_parameter_values_for_which_it_is_a_law_are_found(density, normalize
     assert f"Holds for {condition}." in str(ss.derive(density, normalize=normalize))
 
 
+def test_a_scale_that_cancels_keeps_the_closed_form():
+    assert ss.derive("exp(1 + x - exp(x) - y/(1+x))/(1+x)", time_limit=0).closed_form
+
+
 def test_beta_functions_whose_shapes_differ_by_one():
     d = ss.derive("x^(a-1) (1-x)^(b-1) (x<1) exp(-y)/beta(a, b)").subs({"a": 1.5, "b": 2.5})
     assert d.means[0] == sp.Rational(3, 8)
