@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import pairwise, product
 
-from sympy import Add, Expr, Integral, Mul, S, Symbol, exp, expand, integrate, oo
+from sympy import Add, Expr, Integral, Mul, S, Symbol, exp, expand, factor_terms, integrate, oo
 
 from symsynth.checking.entry import check
 from symsynth.checking.quadrature import cross_check
@@ -112,7 +112,8 @@ def _separated(formula: Expr) -> Expr:
     """Double integrals over rectangles, split by linearity and into factors where they can be."""
 
     def term(integrand: Expr, limits: Sequence[tuple[Expr, ...]]) -> Expr:
-        constant, rest = integrand.as_independent(x, y, as_Add=False)
+        # Expanding moves exp(-x) into the terms of a denominator; this takes it out again.
+        constant, rest = factor_terms(integrand).as_independent(x, y, as_Add=False)
         of_x, of_y = rest.as_independent(y, as_Add=False)
         if of_y.has(x):
             return constant * Integral(rest, *limits)

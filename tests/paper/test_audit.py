@@ -130,6 +130,11 @@ def test_a_changed_verdict_changes_the_exit_status(command, monkeypatch):
     assert [command("paper", option)[0] for option in ("--json", "--latex")] == [1, 1]
 
 
+def test_a_slip_in_equation_13_does_not_integrate_to_the_derived_formula():
+    wrong = (printed.EQUATION_13.xreplace({tau + y: y}), printed.DENSITY_2_3)
+    assert replace(claim("(13)", "integrates"), arguments=wrong).recompute().status == "refuted"
+
+
 def test_a_claim_that_cannot_be_read_is_undecided():
     found = audit([with_last(claim("(15)"), "1/2x")])
     assert (found.findings[0].verdict.status, found.as_recorded) == ("undecided", False)
