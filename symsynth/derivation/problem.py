@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Dummy, Expr, Rel, S, Symbol, default_sort_key
 
-from symsynth.errors import InputError, UndecidedError
+from symsynth.errors import InputError, SymsynthError, UndecidedError
 from symsynth.expressions import symbols_of
 from symsynth.integration.assumptions import Assumptions
 from symsynth.integration.general import General
@@ -123,7 +123,8 @@ class Model:
     @classmethod
     def of(cls, problem: Problem, seconds: float = 0, given: Sequence[Expr] = ()) -> "Model":
         """SymPy's general integrator may take `seconds` in all. Each of `given` is positive."""
-        reading, pending, refusals = problem.read(), [tuple(given)], []
+        reading, pending = problem.read(), [tuple(given)]
+        refusals: list[tuple[SymsynthError, Assumptions]] = []
         # What was assumed about the parameters may be what makes the expression no law.
         while pending and len(refusals) < _MOST_ATTEMPTS:
             tried, assumptions = pending.pop(0), Assumptions(reading.parameters)

@@ -138,7 +138,7 @@ class _Quadrature:
         marks = [partial(mark.at, point) for mark in self._landmarks]
         if _ALLOWANCE.get() is not None:
             return self._latest[ctx.prec][1].between(low, high, marks)
-        outermost = _ALLOWANCE.set([_SAMPLES * ctx.prec**2])
+        outermost = _ALLOWANCE.set([_SAMPLES * ctx.prec**3])
         try:
             return self._latest[ctx.prec][1].between(low, high, marks)
         finally:
@@ -146,7 +146,7 @@ class _Quadrature:
 
     def _sample(self, v: arb, others: list[arb]) -> arb:
         allowance = _ALLOWANCE.get() or [0]
-        allowance[0] -= ctx.prec
+        allowance[0] -= ctx.prec**2
         if allowance[0] < 0:
             raise UndecidedError("the quadrature did not converge within its limit of work")
         return self._integrand(v, *others)

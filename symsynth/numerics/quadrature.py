@@ -74,9 +74,8 @@ def _integrate(integrand: Integrand, ends: list[End], is_dear: bool, climb: bool
     if not all(height.is_finite() for stretch in stretches for height in stretch.heights):
         return NAN
     if climb and (peaks := [peak for stretch in stretches for peak in stretch.peaks()]):
-        inside = sorted(
-            [*ends[1:-1], *(partial(arb, peak) for peak in peaks)], key=lambda e: e().mid()
-        )
+        inside: list[End] = [*ends[1:-1], *(partial(arb, peak) for peak in peaks)]
+        inside.sort(key=lambda end: end().mid())
         return _integrate(integrand, [ends[0], *inside, ends[-1]], is_dear, climb=False)
     heights = (height.upper() for stretch in stretches for height in stretch.heights)
     panels = _Panels(max(heights, default=arb(0)) / 16)
@@ -94,6 +93,8 @@ class _Stretch:
         self._integrand = integrand
         self._low, self._high = low, high
         self._half = ((high() - low()) / 2).mid() if (high() - low()).is_finite() else None
+        self._end_values = {low: low(), high: high()}
+        self._wanted = ctx.prec - _GUARD_BITS - 8
         self._unseen = _VANISHING
         found = {0.0: self._height(0)}
         for side in (-1, 1):
@@ -110,16 +111,19 @@ class _Stretch:
 
     def __call__(self, s: arb) -> arb:
         end, distance = self._place(s)
-        wanted = ctx.prec - _GUARD_BITS - 8
+        ball = self._integrand(self._end_values[end] + distance) * abs(distance)
+        if self._is_clear(ball):
+            return ball
+        most = 2 * ctx.prec + min(int(abs(float(s))) * 8, 8000)
+        return refine(
+            lambda: self._integrand(end() + distance) * abs(distance),
+            self._is_clear,
+            2 * ctx.prec,
+            most,
+        )
 
-        def enough(ball: arb) -> bool:
-            return ball.rel_accuracy_bits() >= wanted or bool(abs(ball * distance) < self._unseen)
-
-        ball = self._integrand(end() + distance)
-        if not enough(ball):
-            most = 2 * ctx.prec + min(int(abs(float(s))) * 8, 8000)
-            ball = refine(lambda: self._integrand(end() + distance), enough, 2 * ctx.prec, most)
-        return ball * abs(distance)
+    def _is_clear(self, ball: arb) -> bool:
+        return ball.rel_accuracy_bits() >= self._wanted or bool(abs(ball) < self._unseen)
 
     def peaks(self) -> Iterator[arb]:
         lower = [height.abs_lower() for height in self.heights]
@@ -147,7 +151,7 @@ class _Stretch:
         if self._half is not None:
             distance = (self._half * (-abs(s)).exp()).mid()
             return (self._low, distance) if s < 0 else (self._high, -distance)
-        if self._high() == INFINITY:
+        if self._end_values[self._high] == INFINITY:
             return self._low, s.exp().mid()
         return self._high, -s.exp().mid()
 
