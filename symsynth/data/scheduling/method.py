@@ -1,6 +1,5 @@
 """From a table of run times to a plan: the optimum of the table, or of its smoothed form."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 from math import inf
@@ -16,7 +15,7 @@ from symsynth.progress import with_progress
 
 # A round of local search: its work and its patience, both for each algorithm in the table.
 _ROUND_WORK, _ROUND_PATIENCE = 1.5e6, 10
-_POLISHING_ROUNDS = 2
+_MOST_COUNTED = 100
 _PROOF_WORK = 3e8
 _ROUNDING = Context(prec=3, rounding=ROUND_CEILING)
 
@@ -61,29 +60,24 @@ class Method:
     def _optimum(self, objective: Objective, plan: Plan) -> tuple[Plan, bool]:
         proving = self.exact and not self.brief
         if proving or self.most_stages == 2:
-            plan = _best_pair(objective, plan, self._shown)
+            plan = _best_pair(objective, plan, self.progress)
         if self.most_stages == 2:
             return plan, True
-        search, proven = Search(objective, self.most_stages), False
-        size = objective.algorithms / (10 if self.brief else 1)
-        for done in self._shown(range(1 + _POLISHING_ROUNDS * proving), "searching"):
-            plan = search.improve(plan, _ROUND_WORK * size, _ROUND_PATIENCE * size)
-            if proving and not done:
-                plan, proven = branch_and_bound(objective, plan, self.most_stages, _PROOF_WORK)
-            if proven:
-                break
+        search, proven = Search(objective, self.most_stages, self.progress), False
+        size = min(objective.algorithms, _MOST_COUNTED) / (10 if self.brief else 1)
+        effort = _ROUND_WORK * size, _ROUND_PATIENCE * size
+        plan = search.improve(plan, *effort)
+        if proving:
+            plan, proven = branch_and_bound(objective, plan, self.most_stages, _PROOF_WORK)
+            if not proven:
+                plan = search.improve(plan, *effort)
         return _without_idle_stages(objective, plan), proven
 
-    def _shown(self, items: range, label: str) -> Iterable[int]:
-        return with_progress(items, label, self.progress)
 
-
-def _best_pair(
-    objective: Objective, plan: Plan, shown: Callable[[range, str], Iterable[int]]
-) -> Plan:
+def _best_pair(objective: Objective, plan: Plan, progress: bool) -> Plan:
     """The best of `plan` and all plans of two stages."""
     best, runs = objective.total(plan), objective.times.T
-    for a in shown(range(len(runs)), "pairs"):
+    for a in with_progress(range(len(runs)), "pairs", progress):
         for b in range(len(runs)):
             # No timeout beats picking the faster of the two for each task.
             if a != b and objective.costs(np.minimum(runs[a], runs[b])).sum() < best:

@@ -1,32 +1,36 @@
 """Iterated local search, each step of which puts one algorithm in its best place and timeout."""
 
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import count, cycle
 from math import inf
 
 import numpy as np
 
 from symsynth.data.scheduling.objective import IMPROVES, Objective, Plan, open_ended
+from symsynth.progress import with_progress
 
 # Work is counted in tasks swept. A sweep costs this many besides, whatever its length.
 _OVERHEAD = 1000
 # The search moves on to a plan that is worse by about this share, to leave a local minimum.
 _TOLERATED = 0.01
+# However large the table, a descent may try each algorithm this often.
+_LEAST_PASSES = 3
 
 
 class Search:
-    def __init__(self, objective: Objective, most_stages: int) -> None:
+    def __init__(self, objective: Objective, most_stages: int, progress: bool) -> None:
         self._objective, self._most_stages = objective, most_stages
         self._work = 0
+        self._steps = iter(with_progress(count(), "searching", progress))
         # A fixed seed, so that a table always gives the same schedule.
         self._random = np.random.default_rng(0)
 
     def improve(self, plan: Plan, work: float, patience: float) -> Plan:
         """Stop when the work is used up, or after `patience` kicks in a row have found nothing."""
         limit, stale = self._work + work, 0
-        best = current = self._descend(plan, plan[-1][0])
+        best = current = self._descend(plan, plan[-1][0], limit + work)
         while self._work < limit and stale < patience:
-            trial = self._descend(*self._kick(current[1]))
+            trial = self._descend(*self._kick(current[1]), limit + work)
             stale += 1
             if trial[0] <= current[0] * (1 + self._random.exponential(_TOLERATED)):
                 current = trial
@@ -55,17 +59,18 @@ class Search:
             stages.append(stages.pop(random.integers(len(stages))))
         return open_ended(tuple(stages)), forced
 
-    def _descend(self, plan: Plan, kept: int) -> tuple[float, Plan]:
+    def _descend(self, plan: Plan, kept: int, limit: float) -> tuple[float, Plan]:
         """A local minimum. `kept` moves last, or the first step would just undo a kick."""
         total = self._objective.total(plan)
         order = self._random.permutation(self._objective.algorithms).tolist()
         settled = 0
-        for algorithm in cycle(sorted(order, key=lambda a: a == kept)):
+        for step, algorithm in enumerate(cycle(sorted(order, key=lambda a: a == kept)), 1):
+            next(self._steps)
             estimate, trial = min(self._moves(plan, algorithm), default=(inf, plan))
             settled += 1
             if estimate < total * IMPROVES and (value := self._objective.total(trial)) < total:
                 plan, total, settled = trial, value, 1
-            if settled == len(order):
+            if settled == len(order) or (self._work > limit and step >= _LEAST_PASSES * len(order)):
                 break
         return total, plan
 
