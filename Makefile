@@ -20,7 +20,7 @@ derivations: $(VENV)/installed
 	$(BIN)/python -m symsynth.paper derivations
 
 notebooks: $(VENV)/installed-for-tests
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	$(BIN)/python -m tests.test_notebooks
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

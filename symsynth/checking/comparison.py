@@ -25,7 +25,7 @@ from symsynth.numerics.formula import NotNumeric
 Edge = tuple[Symbol, Expr]
 
 _MOST_REGIONS = 200
-NO_VALUES = "the formula has no real value at the points tried"
+NO_VALUES = "the two could not be compared at any point tried for some of the cases"
 _UNDEFINED = (S.NaN, S.ComplexInfinity)
 
 

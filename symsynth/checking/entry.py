@@ -1,9 +1,9 @@
 """`check`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import sympy as sp
@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 from symsynth.checking.comparison import NO_VALUES, Comparison
 from symsynth.checking.printed import Printed, against_number
 from symsynth.checking.verdict import Verdict
-from symsynth.checking.witness import value_at
+from symsynth.checking.witness import Findings, value_at
 from symsynth.derivation import arguments
 from symsynth.derivation.curves import optimal_cases
 from symsynth.derivation.entry import derive
@@ -138,7 +138,21 @@ def _compare(d: Derivation, formula: Any, truth_of: Callable[[Derivation], Expr]
             return truth_of(special) if (special := tied.subs({symbol: value})).exists else S.NaN
         return S.NaN
 
-    comparison = Comparison(tied.taus, General(_SIMPLIFY_SECONDS), special_case)
+    @cache
+    def is_law(*values: Expr) -> bool:
+        with suppress(InputError):
+            return tied.subs(dict(zip(tied._model.parameters, values, strict=True))).exists
+        return False
+
+    def admissible(point: Mapping[Symbol, Expr]) -> bool:
+        """A claim is not about parameter values that make a probability negative."""
+        parameters = tied._model.parameters
+        if not tied._model.is_doubtful or not set(parameters) <= point.keys():
+            return True
+        return is_law(*(point[p] for p in parameters))
+
+    findings = Findings(admissible)
+    comparison = Comparison(tied.taus, General(_SIMPLIFY_SECONDS), special_case, findings)
     covered = 0
     for region in _derivations(tied):
         if region is None:
@@ -173,7 +187,8 @@ def _without_mass_conditions(d: Derivation) -> Derivation:
     for condition in d._model.conditions:
         for p in d._model.parameters:
             rate = derivative(condition.lhs, p)
-            if rate != 0 and not depends(rate, p) and not condition.has(sp.Integral):
+            is_weight = rate != 0 and not depends(rate, p) and not d._model.written.diff(p).has(p)
+            if is_weight and not condition.has(sp.Integral):
                 weight = sp.cancel((1 - substitute(condition.lhs, {p: S.Zero})) / rate)
                 with suppress(InputError):
                     return _without_mass_conditions(d.subs({p: weight}))

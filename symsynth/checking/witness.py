@@ -1,7 +1,7 @@
 """Looking for a point at which a difference is not zero, where the difference itself points."""
 
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -29,6 +29,7 @@ _MARGIN = 10**4
 class Findings:
     """The most telling point of disagreement, and how well the other points agreed."""
 
+    admissible: Callable[[Mapping[Symbol, Expr]], bool] = lambda point: True
     point: dict[Symbol, Expr] | None = None
     weight: arb | None = None
     agreements: int = 0
@@ -52,7 +53,8 @@ class Findings:
                     # The first clear point is a plain one; only a far clearer one replaces it.
                     if self.weight is None or weight > 1000 * self.weight:
                         rounded = _rounded(point, gap, cell, depth)
-                        self.point, self.weight = rounded, weight
+                        if self.admissible(rounded):
+                            self.point, self.weight = rounded, weight
                 elif ball.contains(0) or depth:
                     self.agreements += 1
                     lost = float(weight.log_base(10)) if weight > 0 else -most * 0.3

@@ -28,10 +28,9 @@ from sympy import (
 )
 from sympy.core.relational import Relational
 
-_VARIABLE = re.compile(r"(x|y|z|t|tau|τ)(_?\d+)?")
+from symsynth.render.radicals import Power, regrouped
 
-# A base and its exponent.
-Power = tuple[Expr, Expr]
+_VARIABLE = re.compile(r"(x|y|z|t|tau|τ)(_?\d+)?")
 
 
 def is_variable(symbol: Basic) -> bool:
@@ -72,7 +71,7 @@ def numerals(number: Rational) -> tuple[list[Power], list[Power]]:
     # Python refuses to print an int of over 4,300 digits.
     top, bottom = (str(fmpz(n)) for n in (number.p, number.q))
     places = max(multiplicity(2, number.q), multiplicity(5, number.q))
-    if len(top) > 3 and len(bottom) > 3 and 10**places % number.q == 0:
+    if number.p >= 100 and number.q >= 50 and 10**places % number.q == 0:
         digits = str(fmpz(number.p * 10**places // number.q)).zfill(places + 1)
         top, bottom = f"{digits[:-places]}.{digits[-places:]}", "1"
     above, below = ([(Numeral(text), S.One)] * (text != "1") for text in (top, bottom))
@@ -81,8 +80,7 @@ def numerals(number: Rational) -> tuple[list[Power], list[Power]]:
 
 def product(term: Expr) -> Product:
     negative, coefficient = False, S.One
-    above: list[Power] = []
-    below: list[Power] = []
+    powers: list[Power] = []
     for factor in _factors(term):
         if factor.is_Number and _has_minus(factor):
             negative, factor = not negative, -factor
@@ -92,10 +90,10 @@ def product(term: Expr) -> Product:
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
         if base.is_Add and exponent.is_Integer and _has_minus(base):
             negative, base = negative != exponent.is_odd, -base
-        if _has_minus(exponent):
-            below.append((base, -exponent))
-        else:
-            above.append((base, exponent))
+        powers.append((base, exponent))
+    coefficient, powers = regrouped(coefficient, powers)
+    above = [(base, exponent) for base, exponent in powers if not _has_minus(exponent)]
+    below = [(base, -exponent) for base, exponent in powers if _has_minus(exponent)]
     # SymPy's sqrt(2)/(2*sqrt(pi)) is everybody else's 1/sqrt(2*pi).
     for root in [p for p in above if p[0].is_Integer and p[1] == S.Half]:
         if coefficient.q % root[0] == 0 and any(exponent == S.Half for _, exponent in below):

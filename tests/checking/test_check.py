@@ -195,3 +195,16 @@ def test_a_special_case_of_the_claim_is_derived_for_itself():
 )
 def test_plateaus_and_symbolic_optima(density, claim, options, status):
     assert ss.check(density, claim, **options).status == status
+
+
+def test_the_mass_of_a_box_is_solved_for_its_height():
+    before = "k (b-a)(d-c)(tau + (c+d)/2)"
+    inside = "k (d-c)((tau^2 - a^2)/2 + (b - tau)(tau + (c+d)/2))"
+    claim = f"Piecewise(({before}, tau < a), ({inside}, tau < b), ((a+b)/2, True))"
+    assert ss.check("k (a<=x<b)(c<=y<d)", claim).status == "proved"
+
+
+def test_no_refutation_where_the_density_is_negative():
+    fgm, truth = "exp(-x-y)(1 + t(2exp(-x)-1)(2exp(-y)-1))", "1 + t (exp(-tau) - exp(-2tau))/2"
+    assert ss.check(fgm, f"({truth})*(t <= 1)").status != "refuted"
+    assert ss.check(fgm, f"{truth} + t/100").point["t"] <= 1

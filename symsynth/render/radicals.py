@@ -1,0 +1,53 @@
+"""Powers of primes put back together: SymPy keeps 2.4**0.7345 as a root of 2, of 3 and of 5."""
+
+from collections.abc import Iterator
+
+from sympy import Expr, Mul, Rational, S
+
+# A base and its exponent.
+Power = tuple[Expr, Expr]
+
+# Up to this index a root reads well as it is.
+_SMALL_ROOT = 4
+_HIGHEST_MULTIPLE = 24
+
+
+def regrouped(coefficient: Rational, powers: list[Power]) -> tuple[Rational, list[Power]]:
+    """The same product, with its numerical roots as one power where that takes fewer digits."""
+    roots = [(b, p) for b, p in powers if b.is_Integer and p.is_Rational and p.q > _SMALL_ROOT]
+    if not roots:
+        return coefficient, powers
+    others = [power for power in powers if power not in roots]
+    exponents = [p for _, p in (*others, *roots) if p.is_Rational and p.q > _SMALL_ROOT]
+    forms = [(coefficient, powers)]
+    for exponent in dict.fromkeys(abs(p + shift) for p in exponents for shift in (0, 1, -1)):
+        forms += _with_exponent(exponent, coefficient, roots, others)
+    return min(forms, key=_digits)
+
+
+def _with_exponent(
+    exponent: Rational, coefficient: Rational, roots: list[Power], others: list[Power]
+) -> Iterator[tuple[Rational, list[Power]]]:
+    number = S.One
+    for base, p in roots:
+        if exponent.q % p.q:
+            return
+        # The multiple of `exponent` that differs from p by a whole number.
+        n = int(p * exponent.q) * pow(exponent.p, -1, exponent.q) % exponent.q
+        n -= exponent.q * (2 * n > exponent.q)
+        if abs(n) > _HIGHEST_MULTIPLE or abs(n * exponent) > 100:
+            return
+        number *= base**n
+        coefficient *= base ** (p - n * exponent)
+    yield coefficient, [*others, (number, exponent)]
+    for base, p in others:
+        if abs(p) == exponent and base.is_Symbol and base.is_positive:
+            rest = [power for power in others if power != (base, p)]
+            yield coefficient, [*rest, (Mul(number if p > 0 else 1 / number, base), p)]
+
+
+def _digits(form: tuple[Rational, list[Power]]) -> int:
+    coefficient, powers = form
+    numbers = [coefficient, *(part.as_coeff_Mul()[0] for power in powers for part in power)]
+    bits = (abs(n.p).bit_length() + n.q.bit_length() for n in numbers if n.is_Rational)
+    return sum(bits) + 8 * len(powers)
