@@ -19,10 +19,10 @@ from symsynth.derivation.curves import optimal_cases
 from symsynth.derivation.entry import derive
 from symsynth.derivation.result import Derivation
 from symsynth.errors import InputError, UndecidedError
-from symsynth.expressions import depends, derivative, substitute, symbols_of
+from symsynth.expressions import derivative, substitute, symbols_of
 from symsynth.integration.general import General
 from symsynth.integration.regions import alternatives
-from symsynth.laws.validation import check_functions
+from symsynth.laws.validation import check_functions, is_weight
 from symsynth.numerics.balls import precision
 
 OPTIMA = ("timeout", "minimum", "gain")
@@ -186,9 +186,8 @@ def _without_mass_conditions(d: Derivation) -> Derivation:
     """A claim may use that the mass is 1, so each such condition is solved for its weight."""
     for condition in d._model.conditions:
         for p in d._model.parameters:
-            rate = derivative(condition.lhs, p)
-            is_weight = rate != 0 and not depends(rate, p) and not d._model.written.diff(p).has(p)
-            if is_weight and not condition.has(sp.Integral):
+            if is_weight(p, condition.lhs, d._model.written) and not condition.has(sp.Integral):
+                rate = derivative(condition.lhs, p)
                 weight = sp.cancel((1 - substitute(condition.lhs, {p: S.Zero})) / rate)
                 with suppress(InputError):
                     return _without_mass_conditions(d.subs({p: weight}))

@@ -5,7 +5,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from symsynth import __version__
 from symsynth.cli.common import BAD_INPUT, FAILED, UNDECIDED, Parser
@@ -29,8 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if arguments is None else list(arguments)
     # Each command imports what it needs, and `run` should not wait for SymPy.
     for command in words[:1] if words[:1] and words[0] in _COMMANDS else _COMMANDS:
-        if find_spec(f"symsynth.cli.{command}"):
-            import_module(f"symsynth.cli.{command}").add_to(commands)
+        import_module(f"symsynth.cli.{command}").add_to(commands)
     options = parser.parse_args(words)
     try:
         status = options.run(options)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from flint import arb
-from sympy import DiracDelta, Eq, Expr, Function, Mul, Rel, S, Symbol, oo
+from sympy import DiracDelta, Eq, Expr, Function, Heaviside, Mul, Rel, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.errors import InputError, UndecidedError
@@ -148,6 +148,12 @@ def _has_free_height(mass: Expr, density: Expr, assumptions: Assumptions) -> boo
     """Whether mass = 1 ties a weight or height to other parameters, as in Theorem 2."""
     if len(symbols_of(mass)) < 2 or 0 not in assumptions.signs(mass - 1):
         return False
-    return any(
-        not depends(derivative(mass, p), p) and not density.diff(p).has(p) for p in symbols_of(mass)
+    return any(is_weight(p, mass, density) for p in symbols_of(mass))
+
+
+def is_weight(p: Symbol, mass: Expr, density: Expr) -> bool:
+    """Whether `p` only multiplies terms of the density, and is no edge, rate or shape."""
+    edges = density.atoms(Rel, Heaviside)
+    return depends(mass, p) and not any(
+        depends(part, p) for part in (derivative(mass, p), density.diff(p), *edges)
     )

@@ -13,6 +13,7 @@ from symsynth import x, y
         ("exp(-x^2-y)", r"mass sqrt\(pi\)/2 = 0.8862"),
         ("exp(-a x - b y)", r"mass 1/\(a\*b\)"),
         ("0.0221791197 x y (e^(-(x-1)^2-(y-7)^2) + e^(-(x-7)^2-(y-1)^2))", "mass .* 1.0000000002"),
+        ("(x<a)(y<b)", r"mass a\*b"),
         ("x^x exp(-x^2-y)", "mass 0.8041"),
         ("(2x-1) exp(-x-y)", "negative .* at x = "),
         ("((x-5)^2 - 1e-8) exp(-x-y)", r"negative .* at x = (4\.9999|5\.0000)"),
