@@ -40,8 +40,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return UNDECIDED if isinstance(error, UndecidedError) else FAILED
     except KeyboardInterrupt:
         return _INTERRUPTED
-    except BrokenPipeError:
-        # The reader has gone, as after `| head`. Python would complain again on exit.
+    except OSError as error:
+        # After `| head` the reader has simply gone. Either way Python would try again on exit.
+        if not isinstance(error, BrokenPipeError):
+            print(f"symsynth: {error}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     return status

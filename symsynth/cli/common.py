@@ -3,6 +3,8 @@
 import argparse
 import codecs
 import json
+import os
+from itertools import combinations
 from typing import Any
 
 import mpmath
@@ -28,10 +30,21 @@ codecs.register_error("symsynth", _spell_out)
 
 class Parser(argparse.ArgumentParser):
     def _parse_optional(self, arg_string: str) -> Any:
-        """A formula such as -log(x)*exp(-y) is no option."""
-        if arg_string[:2] != "--" and arg_string not in self._option_string_actions:
+        """Where a command takes formulas, -log(x)*exp(-y) is no option."""
+        is_option = arg_string[:2] == "--" or arg_string in self._option_string_actions
+        if self.get_default("takes_formulas") and not is_option:
             return None
         return super()._parse_optional(arg_string)
+
+
+def check_distinct(*paths: str | None) -> None:
+    """Refuse to write one of a command's files over another."""
+    for first, second in combinations(filter(None, paths), 2):
+        both_exist = os.path.exists(first) and os.path.exists(second)
+        if os.path.realpath(first) == os.path.realpath(second) or (
+            both_exist and os.path.samefile(first, second)
+        ):
+            raise InputError(f"{second} would overwrite {first}")
 
 
 def assignment(text: str) -> tuple[str, str]:

@@ -77,6 +77,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("LaTeX output cannot be combined with --json or with further numbers")
     for path in filter(None, (options.plot, options.plot_density)):
         plots.check_path(path)
+    common.check_distinct(options.plot, options.plot_density)
     d = law.derivation_of(options)
     sweep = d.sweep(*_range(options.sweep)) if options.sweep else None
     values = {at: d.evaluate(*at.split(","), digits=options.digits) for at in options.at}

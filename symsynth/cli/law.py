@@ -15,6 +15,7 @@ def add_law_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "law", metavar="LAW", help="the joint density, as plain text or LaTeX; - is standard input"
     )
+    parser.set_defaults(takes_formulas=True)
     group = parser.add_argument_group("the law")
     group.add_argument("--survival", action="store_true", help="LAW is P(x_1 > x, x_2 > y, ...)")
     group.add_argument(

@@ -56,6 +56,7 @@ def run(options: argparse.Namespace) -> int:
 
     from symsynth.execution.combining import Combined, checked_stages
 
+    common.check_distinct(options.schedule, options.report_file)
     if options.schedule is not None:
         from symsynth.data.scheduling import Schedule
 

@@ -1,10 +1,8 @@
 """`symsynth schedule`."""
 
 import argparse
-import os
 
 from symsynth.cli import common, tables
-from symsynth.errors import InputError
 from symsynth.render import plots
 
 
@@ -43,8 +41,7 @@ def run(options: argparse.Namespace) -> int:
         plots.check_path(options.plot)
     if options.save:
         saving.check_path(options.save)
-        if _same_file(options.save, options.file):
-            raise InputError(f"--save would overwrite the run times in {options.file}")
+    common.check_distinct(options.file, options.save, options.plot)
     runtimes = tables.runtimes_of(options)
     chosen = schedule(
         runtimes,
@@ -63,7 +60,3 @@ def run(options: argparse.Namespace) -> int:
     else:
         print(f"{runtimes}\n\n{chosen}")
     return common.DONE
-
-
-def _same_file(first: str, second: str) -> bool:
-    return os.path.exists(first) and os.path.exists(second) and os.path.samefile(first, second)

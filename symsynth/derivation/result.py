@@ -22,7 +22,7 @@ from symsynth.derivation.sweep import Sweep
 from symsynth.derivation.theorem import Theorem
 from symsynth.derivation.total_time import TotalTime
 from symsynth.errors import InputError, SymsynthError
-from symsynth.expressions import substitute, symbols_of
+from symsynth.expressions import integral_depth, substitute, symbols_of
 from symsynth.laws.reading import Name
 from symsynth.numerics.balls import bits_for, to_mpf
 from symsynth.optimize.cases import Case, vanishing_factor
@@ -57,7 +57,11 @@ class Derivation:
         # The slow general integrator comes only after the input has proved to be sound.
         left = self._theorem.expected_time.atoms(Integral)
         if problem.time_limit and any(not node.has(AppliedUndef) for node in left):
-            self._theorem = kind(Model.of(problem, problem.time_limit, given))
+            helped = kind(Model.of(problem, problem.time_limit, given))
+            # A half-closed form can be far harder to evaluate than the integral it came from.
+            self._theorem = min(
+                self._theorem, helped, key=lambda t: integral_depth(t.expected_time)
+            )
         self._model = self._theorem.model
         self._optima: dict[int, Optimum] = {}
 

@@ -5,6 +5,7 @@ import hashlib
 import numbers
 from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
+from types import FunctionType
 from typing import Any
 
 import cloudpickle
@@ -23,6 +24,8 @@ def _hash(value: Any) -> bytes:
         return _leaf("text", value.encode(errors="surrogatepass"))
     if isinstance(value, bytes | bytearray):
         return _leaf("bytes", bytes(value))
+    if isinstance(value, FunctionType) and "<" in value.__qualname__:  # a lambda has no real name
+        return _leaf("pickle", cloudpickle.dumps(value))
     if value is None or hasattr(value, "__qualname__"):
         return _leaf("name", getattr(value, "__qualname__", "None").encode())
     if hasattr(value, "to_numpy") and hasattr(value, "index"):  # pandas

@@ -5,7 +5,7 @@ from math import isfinite, isinf
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 CURVE_COLOUR = "0072B2"
-_LEVEL_COLOURS = ("D55E00", "009E73", "CC79A7", "E69F00", "56B4E9")
+LEVEL_COLOURS = ("D55E00", "009E73", "CC79A7", "E69F00", "56B4E9")
 # A level is drawn if it lies within this many of the curve's heights from it.
 _REACH = 3.0
 _DASH = 4.0
@@ -92,7 +92,7 @@ def _y_range(chart: Chart) -> tuple[float, float]:
 
 def _level(chart: Chart, index: int, low: float, high: float) -> Level:
     label, y = chart.levels[index]
-    colour = _LEVEL_COLOURS[index % len(_LEVEL_COLOURS)]
+    colour = LEVEL_COLOURS[index % len(LEVEL_COLOURS)]
     if not low <= y <= high:
         side = "above the plot" if y > high else "below the plot" if y < low else "unknown"
         note = side if not isinf(y) else "not drawn" if "∞" in label else "infinite, not drawn"

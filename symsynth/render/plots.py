@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".eps", ".ps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
 _MARKERS = {"dot": "o", "left": "<", "right": ">", "top": "^"}
-_VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
+VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
 _GRID = 80
 
 
@@ -25,7 +25,7 @@ def draw(chart: Chart, ax: Axes | None = None) -> Axes:
     """Draw on `ax`, or on a new pyplot figure."""
     from matplotlib.lines import Line2D
 
-    ax = _new_axes() if ax is None else ax
+    ax = new_axes() if ax is None else ax
     shown = view(chart)
     points = [(x, y if isfinite(y) else nan) for x, y in chart.points if chart.shows(x)]
     xs, ys = [x for x, _ in points], [y for _, y in points]
@@ -56,13 +56,13 @@ def draw(chart: Chart, ax: Axes | None = None) -> Axes:
     ax.set(xlim=shown.x_range, ylim=shown.y_range)
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.spines[["top", "right"]].set_visible(False)
-    _label(ax, chart.x_label, chart.y_label)
+    label_axes(ax, chart.x_label, chart.y_label)
     if legend:
         # Labels are filled in afterwards, since matplotlib drops one that starts with "_".
         lines = [line for line, _ in legend]
         box = ax.legend(lines, [" "] * len(lines), handlelength=2.6, borderaxespad=1)
         for text, (_, label) in zip(box.get_texts(), legend, strict=True):
-            text.set(text=label, **_VERBATIM)
+            text.set(text=label, **VERBATIM)
     return ax
 
 
@@ -70,7 +70,7 @@ def draw_stack(charts: Sequence[Chart], axes: Sequence[Axes] | Axes | None = Non
     """Charts one above the other, sharing x. A single Axes is divided among them."""
     from matplotlib.axes import Axes
 
-    axes = _new_axes() if axes is None else axes
+    axes = new_axes() if axes is None else axes
     panels = _divide(axes, len(charts)) if isinstance(axes, Axes) else list(axes)
     for chart, panel in zip(charts, panels, strict=True):
         draw(chart, panel)
@@ -94,7 +94,7 @@ def draw_density(
     """A heat map over [0, x_max] × [0, y_max], or a surface on 3D axes."""
     import numpy as np
 
-    ax = _new_axes() if ax is None else ax
+    ax = new_axes() if ax is None else ax
     # Cell centres keep clear of the axes, where densities tend to be singular.
     centres = (np.arange(_GRID) + 0.5) / _GRID
     xs, ys = centres * float(x_max), centres * float(y_max)
@@ -117,7 +117,7 @@ def draw_density(
         xs[[0, -1]], ys[[0, -1]] = (0, x_max), (0, y_max)
         mesh = ax.pcolormesh(xs, ys, heights, shading="gouraud", rasterized=True, **colours)
         ax.figure.colorbar(mesh, ax=ax, label="density", extend="max" if clipped else "neither")
-    _label(ax, *labels)
+    label_axes(ax, *labels)
     return ax
 
 
@@ -131,7 +131,7 @@ def draw_contours(
     """`heights` has a row for each y. A mark past the grid is an arrow at its edge."""
     import numpy as np
 
-    ax = _new_axes() if ax is None else ax
+    ax = new_axes() if ax is None else ax
     values = np.ma.masked_invalid(np.array(heights, dtype=float))
     low, high = (
         (float(v) for v in np.percentile(values.compressed(), [0, 90]))
@@ -142,14 +142,14 @@ def draw_contours(
     levels = low + max(high - low, 1e-6 * abs(low)) * np.linspace(0, 1, 15) ** 1.7
     filled = ax.contourf(*grid, values, levels=levels, cmap="viridis", extend="both")
     ax.contour(*grid, values, levels=levels[1:], colors="white", linewidths=0.3)
-    ax.figure.colorbar(filled, ax=ax, format="%.4g").set_label(labels[2], **_VERBATIM)
+    ax.figure.colorbar(filled, ax=ax, format="%.4g").set_label(labels[2], **VERBATIM)
     for label, x, y in marks:
         shape = ">" if x > grid[0][-1] else "^" if y > grid[1][-1] else "o"
         place = min(x, grid[0][-1]), min(y, grid[1][-1])
         ax.plot(*place, shape, color="#D55E00", mec="white", ms=9, clip_on=False, label=label)
     if marks:
         ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.02), frameon=False)
-    _label(ax, *labels[:2])
+    label_axes(ax, *labels[:2])
     return ax
 
 
@@ -194,7 +194,7 @@ def _temporary(target: Path) -> Path:
     return target.with_name(f".{uuid4().hex}.tmp")
 
 
-def _new_axes() -> Axes:
+def new_axes() -> Axes:
     from matplotlib import pyplot
 
     return pyplot.figure(layout="constrained").add_subplot()
@@ -209,9 +209,9 @@ def _divide(ax: Axes, count: int) -> list[Axes]:
     return [figure.add_subplot(grid[row]) for row in range(count)]
 
 
-def _label(ax: Axes, x_label: str, y_label: str) -> None:
-    ax.set_xlabel(x_label, **_VERBATIM)
-    ax.set_ylabel(y_label, **_VERBATIM)
+def label_axes(ax: Axes, x_label: str, y_label: str) -> None:
+    ax.set_xlabel(x_label, **VERBATIM)
+    ax.set_ylabel(y_label, **VERBATIM)
 
 
 def _sample(density: Callable[[float, float], float], x: float, y: float) -> float:

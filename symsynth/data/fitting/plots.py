@@ -8,8 +8,8 @@ import numpy as np
 from symsynth.data.fitting.sample import Sample
 from symsynth.data.fitting.survival import Runs
 from symsynth.data.runtimes import Floats
-from symsynth.render.chart import _LEVEL_COLOURS, CURVE_COLOUR
-from symsynth.render.plots import _VERBATIM, _label, _new_axes
+from symsynth.render.chart import CURVE_COLOUR, LEVEL_COLOURS
+from symsynth.render.plots import VERBATIM, label_axes, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,21 +21,21 @@ _MOST_POINTS = 20_000
 def draw_boxes(sample: Sample, corners: Floats, shares: Floats, ax: "Axes | None") -> "Axes":
     from matplotlib.collections import PolyCollection
 
-    ax = _new_axes() if ax is None else ax
+    ax = new_axes() if ax is None else ax
     outlines: Any = corners[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
     boxes = PolyCollection(outlines, array=100 * shares, cmap="Blues", alpha=0.75)
     boxes.set(clim=(0, 100 * shares.max()), edgecolor=f"#{CURVE_COLOUR}", linewidth=0.6)
     ax.add_collection(boxes)
     shown = sample.times[:: -(-len(sample.times) // _MOST_POINTS)]
     size = float(np.clip(5000 / len(shown), 0.6, 14))
-    colour = f"#{_LEVEL_COLOURS[0]}"
+    colour = f"#{LEVEL_COLOURS[0]}"
     xs, ys = shown.T
     ax.scatter(xs, ys, size, color=colour, linewidths=0, clip_on=False, rasterized=True)
     for axis, edges, times in zip("xy", np.hsplit(corners, 2), sample.times.T, strict=True):
         _set_range(ax, axis, times, edges.min(), edges.max())
     ax.figure.colorbar(boxes, ax=ax, label="% of tasks in the box")
     pairs = zip(sample.variables, sample.algorithms, strict=True)
-    _label(
+    label_axes(
         ax, *(_with_unit(sample, name if name == v.name else f"{v}: {name}") for v, name in pairs)
     )
     return ax
@@ -45,12 +45,12 @@ def draw_survival(
     sample: Sample, curves: Sequence[tuple[Runs, str, Any]], ax: "Axes | None"
 ) -> "Axes":
     """`curves` holds each algorithm's runs, and the name and SciPy form of its fitted law."""
-    ax = _new_axes() if ax is None else ax
+    ax = new_axes() if ax is None else ax
     lasted = np.concatenate([runs.lasted for runs, *_ in curves])
     low, high = lasted[lasted > 0].min() / 1.2, lasted.max() * 1.2
     _set_range(ax, "x", lasted[lasted > 0], low, high)
     grid = np.geomspace(low, high, 400)
-    colours = (CURVE_COLOUR, *_LEVEL_COLOURS)
+    colours = (CURVE_COLOUR, *LEVEL_COLOURS)
     lines, labels = [], []
     for i, (runs, title, law) in enumerate(curves):
         colour, (times, survival) = f"#{colours[i % len(colours)]}", runs.kaplan_meier
@@ -60,11 +60,11 @@ def draw_survival(
         labels += [f"{runs.algorithm}: measured", f"{runs.algorithm}: {title}"]
     ax.set_ylim(0, 1.02)
     ax.spines[["top", "right"]].set_visible(False)
-    _label(ax, _with_unit(sample, "time"), "share of runs not yet finished")
+    label_axes(ax, _with_unit(sample, "time"), "share of runs not yet finished")
     # Labels are filled in afterwards, since matplotlib drops one that starts with "_".
     legend = ax.legend(lines, [" "] * len(lines))
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set(text=label, **_VERBATIM)
+        text.set(text=label, **VERBATIM)
     return ax
 
 

@@ -52,7 +52,7 @@ class Method:
             plan, proven = self._optimum(objective, single)
         else:
             smooth = Objective(smoothed(times, self.cutoff), self.cutoff, self.penalty)
-            plan, proven = _rounded_up(self._optimum(smooth, single)[0]), False
+            plan, proven = _rounded_up(self._optimum(smooth, single)[0], times), False
             if objective.total(plan) >= objective.total(single) * IMPROVES:
                 plan = single
         return plan, proven or bool(objective.total(plan) <= least)
@@ -96,6 +96,11 @@ def _without_idle_stages(objective: Objective, plan: Plan) -> Plan:
     return plan
 
 
-def _rounded_up(plan: Plan) -> Plan:
-    """More than three digits of a smoothed timeout would be noise."""
-    return tuple((a, float(_ROUNDING.plus(Decimal(repr(timeout))))) for a, timeout in plan)
+def _rounded_up(plan: Plan, times: Floats) -> Plan:
+    """More than three digits of a smoothed timeout would be noise.
+
+    A time recorded as 0 was only too short to measure, so 0 becomes the shortest other time.
+    """
+    shortest = float(times.min(where=times > 0, initial=inf))
+    raised = ((a, timeout or (shortest if shortest < inf else 0.0)) for a, timeout in plan)
+    return tuple((a, float(_ROUNDING.plus(Decimal(repr(timeout))))) for a, timeout in raised)

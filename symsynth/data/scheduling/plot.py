@@ -9,7 +9,7 @@ import numpy as np
 
 from symsynth.data.runtimes import Floats
 from symsynth.render.chart import CURVE_COLOUR
-from symsynth.render.plots import _VERBATIM, _label, _new_axes
+from symsynth.render.plots import VERBATIM, label_axes, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +27,7 @@ def solved_over_time(
 ) -> Axes:
     from matplotlib.ticker import MaxNLocator
 
-    ax = _new_axes() if ax is None else ax
+    ax = new_axes() if ax is None else ax
     curves = [np.sort(finish[np.isfinite(finish)]) for finish in finishes]
     times = np.concatenate(curves)
     end = cutoff or 1.2 * times.max(initial=0) or 1.0
@@ -45,7 +45,7 @@ def solved_over_time(
     ax.set(xlim=(start, end), ylim=(0, 1.03 * len(finishes[0])))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.spines[["top", "right"]].set_visible(False)
-    _label(ax, f"time ({unit})" if unit else "time", f"tasks solved, of {len(finishes[0]):,}")
+    label_axes(ax, f"time ({unit})" if unit else "time", f"tasks solved, of {len(finishes[0]):,}")
     for text in ax.legend(handles=lines, loc="best").get_texts():
-        text.set(**_VERBATIM)
+        text.set(**VERBATIM)
     return ax

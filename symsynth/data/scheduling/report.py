@@ -30,6 +30,8 @@ def _steps(s: Schedule) -> Iterator[str]:
         yield f"  {len(s.stages)}. {last.algorithm} {limit}"
     else:
         yield f"Run {last.algorithm} alone."
+    if any(timeout == 0 for _, timeout in limited):
+        yield "A timeout of 0 solves the times recorded as 0. `run` would skip that stage."
     if s.cutoff is not None:
         yield (
             f"All work stops at a total of {_in_full(s.cutoff, s.unit)}, "
@@ -63,7 +65,10 @@ def _verdict(s: Schedule) -> Iterator[str]:
     if s.optimal:
         most = evidence and evidence.most_stages
         within = f" of up to {counted(most, 'stage')}" if most else ""
-        yield f"Proven optimal: no schedule{within} has a lower mean on these tasks."
+        yield (
+            f"Proven optimal: no schedule{within} has a lower mean on these tasks, "
+            "with each algorithm run at most once."
+        )
     elif evidence and evidence.exact:
         yield "Not proven optimal: this is the best found within the work limit."
     elif evidence:

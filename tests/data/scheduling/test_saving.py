@@ -36,7 +36,8 @@ def test_the_report():
         "       4    the single best algorithm, steady",
         "    1.25    an oracle that picks the fastest for each task",
         "",
-        "Proven optimal: no schedule has a lower mean on these tasks.",
+        "Proven optimal: no schedule has a lower mean on these tasks, "
+        "with each algorithm run at most once.",
         "On held-out tasks the gain over the single best is -0.5 to 3 s a task "
         "(95% bootstrap interval).",
         "The gain is within the noise: steady alone may do as well.",
