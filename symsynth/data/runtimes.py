@@ -34,6 +34,8 @@ class Runtimes:
     folds: NDArray[np.int64] | None = None
     unit: str | None = None
     notes: tuple[str, ...] = ()
+    # Where rows are repetitions, a number that those of one task share.
+    _origins: NDArray[np.int64] | None = None
 
     def __post_init__(self) -> None:
         times = np.array(self.times, dtype=float)
@@ -52,6 +54,8 @@ class Runtimes:
         folds = None if self.folds is None else np.array(self.folds, dtype=np.int64)
         if folds is not None and folds.shape != (len(self.tasks),):
             raise InputError("folds needs one number for each task")
+        if self._origins is not None and len(self._origins) != len(self.tasks):
+            raise InputError("the repetitions no longer match the tasks")
         self._set(times=times, censored_at=censored_at, folds=folds, cutoff=cutoff)
         self._set(algorithms=tuple(self.algorithms), notes=tuple(self.notes))
 

@@ -13,6 +13,7 @@ from symsynth.data.reading.header import squared
 from symsynth.data.reading.options import Notes, Options, option, quote, quoted
 from symsynth.data.reading.runs import Names, Runs, read_columns
 from symsynth.data.reading.statuses import End, Ends
+from symsynth.data.reading.summaries import without_totals
 from symsynth.data.reading.table import Grid, Table, tidy
 from symsynth.errors import InputError
 
@@ -37,7 +38,7 @@ def read_benchexec(grid: Grid, start: int, options: Options, notes: Notes) -> Ru
     options.refuse("a BenchExec table", "task_column", "algorithm_column", "status_column", "where")
     tools, names, header = ([tidy(cell) for cell in row] for row in grid.rows[start : start + 3])
     table = Table(header, grid.rows[start + 3 :], grid.numbers[start + 3 :], grid.semicolons)
-    table = squared(without_asides(table, None, notes))
+    table = without_totals(squared(without_asides(table, None, notes)), notes)
     run_sets = _run_sets(tools, names, header)
     keys = range(min(run_sets[0].columns.values()))
     added = [s for s in run_sets if not s.columns.keys() & {"status", "cputime", "walltime"}]

@@ -69,10 +69,12 @@ def kind_of(cell: str) -> Kind:
     return _read(cell).kind
 
 
-def number_in(cell: str) -> float | None:
-    """For checks and guesses only: in doubt, the decimal mark is a point."""
+def number_in(cell: str, comma: bool = False) -> float | None:
+    """For checks and guesses only: in doubt, the decimal mark is a point unless `comma`."""
     reading = _read(cell)
-    return reading.with_comma if reading.with_point is None else reading.with_point
+    if reading.with_point is None or (comma and reading.with_comma is not None):
+        return reading.with_comma
+    return reading.with_point
 
 
 def _read(cell: str) -> _Reading:
@@ -138,7 +140,7 @@ def read_times(
     notes: Notes,
     advice: str = "",
 ) -> Times:
-    """Columns of equal length, end to end, with the unit in the heading of each.
+    """Columns of equal length, end to end, with a unit for each column or for each cell.
 
     They are read together, because one cell can settle the decimal mark for all.
     """

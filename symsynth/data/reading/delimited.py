@@ -17,6 +17,8 @@ from symsynth.errors import InputError
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
+# R's write.table quotes the headings and the row names, and has no heading for the latter.
+_R_TABLE = re.compile(r'(?:"[^"\n]++"[ \t]?)++\r?\n"')
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 500_000
 
 
@@ -34,9 +36,14 @@ def split(text: str) -> Grid:
         text.count(delimiter) // lines if delimiter == " " else text.count(delimiter) + lines - 1
     )
     try:
-        return _grid(text, delimiter, strict=True)
+        grid = _grid(text, delimiter, strict=True)
     except _StrayQuote:
         return _grid(text, delimiter, strict=False)
+    if delimiter in " \t" and _R_TABLE.match(text):
+        header = grid.rows[0]
+        if all(len(row) == len(header) + 1 and row[-1] for row in islice(grid.rows, 1, None)):
+            grid.rows[0] = ("", *header)
+    return grid
 
 
 class _StrayQuote(Exception):

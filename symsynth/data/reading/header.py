@@ -32,7 +32,10 @@ def table_of(grid: Grid, notes: Notes) -> Table:
         header, start = _header(grid, at, notes)
     if start == len(grid.rows):
         raise InputError("the table has a header but no rows")
-    table = Table(header, grid.rows[start:], grid.numbers[start:], grid.semicolons)
+    above = grid.rows[: start if at is None else at]
+    caption = "\n".join(" ".join(filter(None, row)) for row in above)
+    rows, numbers = grid.rows[start:], grid.numbers[start:]
+    table = Table(header, rows, numbers, grid.semicolons, caption=caption)
     return squared(without_asides(table, None if at is None else grid.rows[at], notes))
 
 
@@ -117,23 +120,21 @@ def _header(grid: Grid, at: int, notes: Notes) -> tuple[list[str], int]:
     return ["" if re.fullmatch(r"Unnamed: \d+", name) else name for name in header], start
 
 
-def _unit_in(cell: str) -> str | None:
-    return words.UNITS.get(words.key(cell.removeprefix("in ")))
-
-
 def _is_subheading(row: Row) -> bool:
     """A row of units, or of `time` and `status` under the name of each algorithm."""
     if any(kind_of(cell) in _RUNS for cell in row):
         return False
     if not row[0].strip() and set("".join(row)) <= set("-– "):
         return True
-    return any(_unit_in(c) or words.key(words.split_unit(c)[0]) in words.TIME for c in row[1:])
+    if any(map(words.is_rate, row[1:])):
+        return True
+    return any(words.unit_in(c) or words.key(words.split_unit(c)[0]) in words.TIME for c in row[1:])
 
 
 def _needs_groups(header: list[str], above: Row) -> bool:
     names = [name for name in header if name]
     groups = sum(bool(cell.strip()) for cell in above)
-    return groups > 1 and (len(set(names)) < len(names) or all(map(_unit_in, names[1:])))
+    return groups > 1 and (len(set(names)) < len(names) or all(map(words.unit_in, names[1:])))
 
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -143,7 +144,7 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
         group = own or group  # a merged cell is saved in its first column only
         if kind_of(part) is Kind.MISSING or (j == 0 and own):
             header.append(own)
-        elif unit := _unit_in(part):
+        elif unit := words.unit_in(part):
             header.append(f"{group} ({unit})")
         elif words.OTHER_UNITS.match(bracketed := f"({part.strip('()[]')})"):
             header.append(f"{group} {bracketed}")

@@ -5,11 +5,13 @@ import numpy as np
 from symsynth.data.reading import vocabulary as words
 from symsynth.data.reading.cells import Times
 from symsynth.data.reading.columns import Columns, cutoff_in
+from symsynth.data.reading.doubts import warn_of_unread_failures
 from symsynth.data.reading.keys import in_any_case, repetitions_in
 from symsynth.data.reading.options import Notes, Options, option, quoted
 from symsynth.data.reading.runs import Names, Runs, read_columns
-from symsynth.data.reading.statuses import is_status, is_true_or_false, read_ends
+from symsynth.data.reading.statuses import is_remark, is_status, is_true_or_false, read_ends
 from symsynth.data.reading.table import Table
+from symsynth.data.reading.units import take_unit_columns, units_of
 from symsynth.errors import InputError
 
 
@@ -34,6 +36,7 @@ def read_long(
     algorithm = columns.take_named(options.algorithm_column, "algorithm_column")
     time = columns.take_named(options.time_column, "time_column")
     status = columns.take_named(options.status_column, "status_column")
+    unit_columns = take_unit_columns(columns)
     algorithm = algorithm or columns.take(columns.algorithm_candidates()[:1])
     task = task or columns.take(columns.task_candidates()[:1])
     time = time or columns.take([_time_column(columns, notes)])
@@ -65,7 +68,11 @@ def read_long(
     tasks = in_any_case(tasks, algorithms, notes)
     repetitions = repetitions_in(table, tasks, algorithms, columns.free)
     ends = read_ends(table, status, options.solved, notes) if status else None
-    times, place = read_columns(table, time, [unit], ends, options, notes)
+    units = units_of(table, time, [unit], unit_columns, notes)
+    times, place = read_columns(table, time, units, ends, options, notes)
+    unread = columns.free + [j for j in status if is_remark(table.header[j])]
+    advice = f"give {option('status_column')} and {option('solved')}"
+    warn_of_unread_failures(table, dict.fromkeys(unread, (0,)), times, advice, notes)
     _check_solved(times, options)
     cutoff = cutoff_in(columns, times, options, notes)
     columns.note_rest(notes)

@@ -46,6 +46,7 @@ def assemble(runs: Runs, options: Options, notes: Notes) -> Runtimes:
         folds=None if folds is None else folds[rows],
         unit=runs.times.unit,
         notes=tuple(notes),
+        _origins=task_of_row[rows] if len(task_of_row) > len(runs.tasks.distinct) else None,
     )
 
 

@@ -16,6 +16,7 @@ from symsynth.data.reading.measured import is_measured, read_measured
 from symsynth.data.reading.objects import read_object
 from symsynth.data.reading.options import Notes, Options
 from symsynth.data.reading.runs import Runs
+from symsynth.data.reading.summaries import without_totals
 from symsynth.data.reading.table import Grid, Table
 from symsynth.data.reading.wide import is_transposed, read_transposed, read_wide
 from symsynth.data.reading.workbook import read_sheet
@@ -81,9 +82,9 @@ def _read_grid(grid: Grid, options: Options, notes: Notes) -> Runs:
 
 
 def _read_table(table: Table, options: Options, notes: Notes) -> Runs:
-    table = table.where(options.where, notes)
     if hyperfine.is_hyperfine(table):
-        return hyperfine.read_hyperfine(table, options, notes)
+        return hyperfine.read_hyperfine(table.where(options.where, notes), options, notes)
+    table = without_totals(table, notes).where(options.where, notes)
     if is_transposed(table, options):
         return read_transposed(table, options, notes)
     return (read_long if is_long(table, options) else read_wide)(table, options, notes)

@@ -1,5 +1,6 @@
 """Columns that say how each run ended."""
 
+import re
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -25,10 +26,49 @@ class End(IntEnum):
 Ends = NDArray[np.int8]
 
 HEADINGS = words.STATUS | words.ANSWER | words.SUCCESS_FLAG | words.EXIT_CODE
-HEADINGS |= words.TIMEOUT_FLAG | words.FAILURE_FLAG
+HEADINGS |= words.TIMEOUT_FLAG | words.FAILURE_FLAG | words.SIGNAL
 
 _MOST_STATUSES = 12  # a column with more distinct values holds answers or messages
 _FLAG = words.TRUE | words.FALSE | {""}
+_SIGNAL = re.compile(r"-?(?:[12]?\d|3[01])|(?:sig)?(?:kill|segv|abrt|term|xcpu|alrm|bus|fpe|int)")
+_WORDY = re.compile(r" *+(?:[A-Za-z_./-]++(?:[ :(]|$)|> ?\d)")  # not a number, nor `error_1.cnf`
+_RAISED = re.compile(r"[\w.]*[a-zA-Z](?:Error|Exception)\b|SIG(?:KILL|SEGV|ABRT|TERM|XCPU)\b")
+# A task's family may be `unknown` or `other`, and a residual `inf`.
+_VAGUE = frozenset({"unknown", "other", "inf", "infinity"})
+
+
+def _marked_end(cell: str) -> End | None:
+    """What a cell says beyond doubt, in a column that may hold anything."""
+    if not _WORDY.match(cell) or words.key(cell) in _VAGUE:
+        return None
+    if (kind := kind_of(cell)) is Kind.TIMEOUT or words.key(cell) == "timeouterror":
+        return End.TIMEOUT
+    return End.FAILED if kind is Kind.FAILURE or _RAISED.match(cell.strip()) else None
+
+
+def alarms_in(cells: Sequence[str]) -> set[str]:
+    """The cells that tell of a timeout or a failure, or mention one as in `killed by the OS`."""
+    if not re.search(r"[A-Za-z>]", "".join(cells)):
+        return set()
+    return {
+        cell for cell in set(filter(_WORDY.match, cells)) if _marked_end(cell) or _mentions(cell)
+    }
+
+
+def _mentions(cell: str) -> bool:
+    parts = words.words(cell) if " " in cell.strip() else ()
+    phrases = ("".join(parts[k : k + n]) for n in (1, 2, 3) for k in range(len(parts)))
+    negated = {"no", "without"} & set(parts)
+    return not negated and any(len(phrase) > 3 and _marked_end(phrase) for phrase in phrases)
+
+
+def _remarked(cell: str) -> End:
+    """Among remarks that tell of failures, `unknown` is one too."""
+    return _marked_end(cell) or (End.FAILED if kind_of(cell) is Kind.FAILURE else End.SOLVED)
+
+
+def is_remark(heading: str) -> bool:
+    return _role(heading) is words.REMARK
 
 
 def _word(cell: str) -> str:
@@ -39,7 +79,7 @@ def _word(cell: str) -> str:
 
 def _role(heading: str) -> frozenset[str] | None:
     roles = (words.EXIT_CODE, words.STATUS, words.FAILURE_FLAG, words.TIMEOUT_FLAG)
-    for role in (*roles, words.SUCCESS_FLAG, words.ANSWER):
+    for role in (*roles, words.SUCCESS_FLAG, words.ANSWER, words.SIGNAL, words.REMARK):
         if words.is_named(heading, role) or words.without(heading, role) is not None:
             return role
     return None
@@ -50,7 +90,13 @@ def is_status(table: Table, column: int) -> bool:
     role = _role(table.header[column])
     if words.is_named(table.header[column], words.STATUS | words.EXIT_CODE):
         return any(cell.strip() for cell in table.cells(column))
+    if role is words.REMARK:
+        return any(map(_marked_end, set(filter(_WORDY.match, table.cells(column)))))
     cells = set(table.cells(column))
+    if role is words.SIGNAL:
+        signals = set(map(_word, cells))
+        usual = bool(signals & {"", "0", "9", "-9", "sigkill"}) and signals != {""}
+        return usual and all(map(_SIGNAL.fullmatch, signals - {""}))
     if role is None and len(cells) > 4 * _MOST_STATUSES:
         return False
     values = {_word(cell) for cell in cells} - {""}
@@ -81,6 +127,8 @@ def read_ends(table: Table, columns: Sequence[int], solved: Sequence[str], notes
         cells = table.cells(column)
         values = {cell: _word(cell) for cell in dict.fromkeys(cells)}
         meanings = _meanings(table, column, set(values.values()), solved, len(columns) == 1)
+        if is_remark(table.header[column]) and not (solved and len(columns) == 1):
+            meanings = {word: _remarked(cell) for cell, word in values.items()}
         if unclear := [cell for cell, word in values.items() if meanings[word] is None]:
             raise InputError(
                 f"{table.place(cells.index(unclear[0]), column)}: cannot tell whether "
@@ -103,9 +151,12 @@ def _meanings(
         return {v: End.SOLVED if v in wanted else _unsolved(v, role) for v in values}
     meanings = {value: _meaning(value) for value in values}
     unclear = {value for value, meaning in meanings.items() if meaning is None}
-    if role in (words.TIMEOUT_FLAG, words.FAILURE_FLAG):
+    if role in (words.TIMEOUT_FLAG, words.FAILURE_FLAG, words.SIGNAL):
         fine = words.FALSE | words.SOLVED | {"", "no error"}
         return {v: End.SOLVED if v in fine else _unsolved(v, role) for v in values}
+    stated = {meanings[value] for value in values - {""}}
+    if stated and stated <= {End.FAILED, End.TIMEOUT} and role is not words.SUCCESS_FLAG:
+        return meanings | {"": End.SOLVED}  # only what went wrong was written down
     if role is words.EXIT_CODE and not unclear & {"10", "20"}:  # SAT solvers answer with these
         codes = (value for value in unclear if value.lstrip("-").isdigit())
         meanings |= {code: End.SOLVED if code == "0" else End.FAILED for code in codes}

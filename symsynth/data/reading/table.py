@@ -35,6 +35,7 @@ class Table:
     numbers: Sequence[int]
     semicolons: bool = False
     labels: tuple[int, ...] | None = None  # the index of a frame; None where it must be guessed
+    caption: str = ""  # the rows above the header
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]

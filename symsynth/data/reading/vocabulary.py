@@ -33,11 +33,16 @@ SUCCESS_FLAG = _set("solved found success successful succeeded ok finished compl
 SUCCESS_FLAG |= _set("correct passed done valid")
 TIMEOUT_FLAG = _set("timeout timedout censored")
 FAILURE_FLAG = _set("failed failure error crashed killed memout oom unsolved aborted")
+FAILURE_FLAG |= _set("exception traceback")
+SIGNAL = _set("signal termsig")
+REMARK = _set("note notes comment comments remark remarks output message msg stdout stderr log")
+UNIT = _set("unit units timeunit einheit")
 EXIT_CODE = _set("exitcode exitstatus exit returncode retcode rc exitval")
 CUTOFF = _set("cutoff cutofftime timeout timelimit")
 REPETITION = _set("repetition rep repeat replicate replication run trial seed iteration sample")
 INDEX = _set("index idx row no nr num number level0") | {""}
 SIZE = _set("n size length inputsize problemsize")
+PARAMETER = _set("k threads cores workers digits bits depth width degree dim dimension satisfiable")
 # What is recorded beside a run, and so is neither an algorithm nor a key.
 MEASURE = _set(
     "memory mem rss maxrss nodes edges vertices iterations steps vars variables nvars clauses "
@@ -81,6 +86,16 @@ UNITS = {
 OTHER_UNITS = re.compile(r"[(\[]\s*([kmgt]i?b|bytes|%|count)\s*[)\]]$", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)[(\[（]\s*(?:\w+[ ,]+)?(\w+)\.?\s*[)\]）]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?:[ _]in[ _]|[ _./,-]|(?<=[a-z])(?=[A-Z]))([^\W_]+)", re.DOTALL)
+_PER_RUN = re.compile(
+    r"(?: ?/ ?|[ _]per[ _])(?:op|it|iter|iteration|call|run|loop|task|query)(?=[)\]]?$)", re.I
+)
+# In `A/s` and `time/s` the slash only sets off the unit.
+_RATE = re.compile(
+    r"(?:(?:(?<![a-z])(?:[kmg]?ops?|it|iters?|req|[kmgt]?i?b(?:it|yte)?s?|items)(?<!^b)"
+    r"|[(\[](?!t ?/|\w*time)\w+|[ _][a-z]{3,}(?<!time)s) ?/ ?|(?<![a-z])per[ _])"
+    r"(?:[mnuμ]?s|sec|second|min|minute|h|hour)[)\]]?$"
+    r"|(?<![a-z])(?:[qfrt]ps|[kmg]bps|[kmgt]flops|[kmg]?hz|throughput)[)\]]?$"
+)
 _LONGEST_HEADING = 200
 
 
@@ -121,20 +136,37 @@ def is_failure(text: str) -> bool:
     return bool(_FAILURE.fullmatch(_headword(text)))
 
 
+def unit_in(text: str) -> str | None:
+    """The unit that a cell such as `ms`, `(in ms)` or `ns/op` names."""
+    return UNITS.get(key(_PER_RUN.sub("", text.strip()).lstrip("([").removeprefix("in ")))
+
+
+def is_rate(text: str) -> bool:
+    return bool(_RATE.search(folded(text[-_LONGEST_HEADING:])))
+
+
+def stem(heading: str) -> str:
+    """The algorithm in `A_time_ms`."""
+    bare = split_unit(heading, suffixes=True)[0]
+    return without(bare, TIME) or bare
+
+
 def split_unit(heading: str, suffixes: bool = False) -> tuple[str, str | None]:
     """`A (ms)` is A in ms. So is `A_ms` with `suffixes`, and `time_ms` always."""
     if len(heading) > _LONGEST_HEADING:
         return heading, None
-    if (found := _BRACKETED.fullmatch(heading)) and (unit := UNITS.get(folded(found[2]))):
+    plain = _PER_RUN.sub("", heading)
+    suffixes |= plain != heading
+    if (found := _BRACKETED.fullmatch(plain)) and (unit := UNITS.get(folded(found[2]))):
         return found[1].rstrip(" _"), unit
-    if (found := _SUFFIXED.fullmatch(heading)) and (unit := UNITS.get(folded(found[2]))):
-        stem = found[1].rstrip(" ,/")
+    if (found := _SUFFIXED.fullmatch(plain)) and (unit := UNITS.get(folded(found[2]))):
+        name = found[1].rstrip(" ,/")
         # `time_min` is as often a minimum, and `astar_h` is a name.
         if folded(found[2]) not in ("min", "h") and (
-            suffixes or set(words(stem)) & (TIME | CUTOFF)
+            suffixes or set(words(name)) & (TIME | CUTOFF)
         ):
-            return stem, unit
-    return heading, UNITS.get(folded(heading)) if key(heading) in TIME else None
+            return name, unit
+    return heading, UNITS.get(folded(plain)) if key(heading) in TIME or plain != heading else None
 
 
 def without(heading: str, names: frozenset[str]) -> str | None:

@@ -6,17 +6,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from symsynth.data.reading import statuses
+from symsynth.data.reading import beside
 from symsynth.data.reading import vocabulary as words
-from symsynth.data.reading.cells import Kind, number_in
+from symsynth.data.reading.cells import number_in
 from symsynth.data.reading.columns import Columns, cutoff_in
+from symsynth.data.reading.doubts import ENOUGH_ROWS, is_annotated, warn_of_choice
 from symsynth.data.reading.keys import repetitions_in
 from symsynth.data.reading.options import Notes, Options, option, quote, quoted
 from symsynth.data.reading.runs import Names, Runs, read_columns
+from symsynth.data.reading.summaries import without_margins
 from symsynth.data.reading.table import Table, counts_rows
+from symsynth.data.reading.units import take_unit_columns, units_of
 from symsynth.errors import InputError
 
-_ENOUGH_ROWS = 5  # fewer whole numbers may rise by chance
 _ADVICE = (
     f". If the column is no algorithm, choose with {option('algorithms')} or name it in "
     f"{option('task_column')}"
@@ -34,6 +36,7 @@ def is_transposed(table: Table, options: Options) -> bool:
         return False
     if not options.algorithm_column and columns.may_be_tasks(found[0]):
         return False
+    take_unit_columns(columns)
     if columns.task_candidates() or any(map(columns.is_text, columns.free)):
         return False
     timed = any(words.without(words.split_unit(h)[0], words.TIME) is not None for h in table.header)
@@ -44,8 +47,10 @@ def read_transposed(table: Table, options: Options, notes: Notes) -> Runs:
     columns = Columns(table)
     found = columns.take_named(options.algorithm_column, "algorithm_column")
     found = found or columns.take(columns.algorithm_candidates()[:1])
-    timed = columns.take(columns.measurements())
-    names, units = zip(*(words.split_unit(table.header[j]) for j in timed), strict=True)
+    unit_columns = take_unit_columns(columns)
+    timed = columns.take(without_margins(table, columns.measurements(), notes))
+    names, headed = zip(*(words.split_unit(table.header[j]) for j in timed), strict=True)
+    units = units_of(table, timed, headed, unit_columns, notes)
     times, place = read_columns(table, timed, units, None, options, notes)
     notes.append(f"Read a row for each algorithm, named in {table.title(found[0])}.")
     columns.note_rest(notes)
@@ -62,10 +67,13 @@ def read_wide(table: Table, options: Options, notes: Notes) -> Runs:
     columns = Columns(table)
     task = columns.take_named(options.task_column, "task_column")
     chosen = _chosen(columns, options)
-    task = task or columns.take(_task_column(columns, bool(chosen), notes))
-    flags = [j for j in columns.free if _is_flag(columns, j)]
-    timed = chosen or columns.take(_timed(columns, flags, notes))
-    names, units = _names(table, timed)
+    unit_columns = take_unit_columns(columns)
+    flags = beside.status_columns(columns)
+    task = task or columns.take(_task_column(columns, list(flags), bool(chosen), notes))
+    flags = {j: owner for j, owner in flags.items() if j not in task}
+    timed = chosen or columns.take(_timed(columns, list(flags), notes))
+    names, headed = _names(table, timed)
+    units = units_of(table, timed, headed, unit_columns, notes)
     tasks = Names.of(table.names(task)) if task else Names.numbered(len(table.rows))
     origin = f"from {table.titles(task)}" if task else "numbered"
     notes.append(f"Read a column for each algorithm, with tasks {origin}.")
@@ -74,8 +82,9 @@ def read_wide(table: Table, options: Options, notes: Notes) -> Runs:
             f"column {table.titles(task)} was taken to name the tasks. If it names the "
             f"algorithms, give {option('algorithm_column')}."
         )
-    ends = _ends(columns, flags, dict(zip(timed, names, strict=True)), options, notes)
+    ends = beside.read_ends(columns, flags, dict(zip(timed, names, strict=True)), options, notes)
     times, place = read_columns(table, timed, units, ends, options, notes, _ADVICE)
+    beside.warn_of_other_statuses(columns, flags, names, times, notes)
     cutoff = cutoff_in(columns, times, options, notes)
     order = repetitions_in(table, tasks, Names.of([""] * len(table.rows)), columns.free)
     columns.note_rest(notes)
@@ -84,22 +93,17 @@ def read_wide(table: Table, options: Options, notes: Notes) -> Runs:
     return replace(runs, cutoff=cutoff, repetitions=repetitions)
 
 
-def _stem(heading: str) -> str:
-    stem = words.split_unit(heading, suffixes=True)[0]
-    return words.without(stem, words.TIME) or stem
-
-
 def _chosen(columns: Columns, options: Options) -> list[int]:
     """The user's choice overrules every guess about a heading."""
     header, found = columns.table.header, []
     for name in options.algorithms:
         same = [j for j in columns.free if header[j] == name]
-        same = same or [j for j in columns.free if _stem(header[j]) == name]
+        same = same or [j for j in columns.free if words.stem(header[j]) == name]
         found.append(same[0] if len(same) == 1 else columns.table.find(name, "algorithms"))
     return columns.take(found)
 
 
-def _task_column(columns: Columns, chosen: bool, notes: Notes) -> list[int]:
+def _task_column(columns: Columns, flags: list[int], chosen: bool, notes: Notes) -> list[int]:
     table = columns.table
     if named := columns.task_candidates():
         return named[:1]
@@ -108,7 +112,8 @@ def _task_column(columns: Columns, chosen: bool, notes: Notes) -> list[int]:
     first_run = next(
         (j for j in columns.measurements() if not columns.is_text(j)), len(table.header)
     )
-    unnamed = [j for j in columns.free if columns.is_text(j) and not _is_flag(columns, j)]
+    unnamed = [j for j in columns.free if columns.is_text(j) and j not in flags]
+    unnamed = [j for j in unnamed if not is_annotated(columns, j)]
     for j in unnamed:
         aside = words.is_named(table.header[j], words.MEASURE)
         if not aside and len(set(table.cells(j))) == len(table.rows):
@@ -139,7 +144,7 @@ def _unnamed_counter(columns: Columns, notes: Notes) -> list[int]:
     if not (others and columns.is_whole(0) and len(set(cells)) == len(cells) > 2):
         return []
     numbers = (number_in(cell) or 0 for cell in cells)
-    rising = len(cells) >= _ENOUGH_ROWS and all(a < b for a, b in pairwise(numbers))
+    rising = len(cells) >= ENOUGH_ROWS and all(a < b for a, b in pairwise(numbers))
     doubt = f"column {table.title(0)} holds distinct whole numbers"
     remedy = f"If they name the tasks, say so with {option('task_column')}"
     if rising and len(others) > 1:
@@ -154,22 +159,13 @@ def _unnamed_counter(columns: Columns, notes: Notes) -> list[int]:
     return []
 
 
-def _is_flag(columns: Columns, column: int) -> bool:
-    heading = columns.table.header[column]
-    if words.without(heading, statuses.HEADINGS) is None:
-        return False
-    # An algorithm may be called `finite_state`: no status has fractions.
-    numbers = columns.kinds(column)[Kind.NUMBER]
-    whole = all((number_in(cell) or 0.0).is_integer() for cell in columns.sample(column))
-    return (whole or not numbers) and statuses.is_status(columns.table, column)
-
-
 def _timed(columns: Columns, flags: list[int], notes: Notes) -> list[int]:
     header = columns.table.header
     found = [j for j in columns.measurements() if j not in flags]
-    stems = {_stem(header[j]) for j in found}
+    stems = {words.stem(header[j]) for j in found}
     found = [j for j in found if words.without(header[j], words.MEASURE) not in stems]
-    marked = [j for j in found if _stem(header[j]) != header[j]]
+    found = without_margins(columns.table, found, notes)
+    marked = [j for j in found if words.stem(header[j]) != header[j]]
     if 1 < len(marked) < len(found):
         notes.warn(
             f"left out {columns.table.titles(j for j in found if j not in marked)}, since other "
@@ -180,33 +176,8 @@ def _timed(columns: Columns, flags: list[int], notes: Notes) -> list[int]:
         raise InputError(
             f"no column holds times; there are {quoted(header)}. See {option('algorithms')}"
         )
-    _warn_of_doubts(columns, found, flags, notes)
+    warn_of_choice(columns, found, flags, notes)
     return found
-
-
-def _warn_of_doubts(columns: Columns, timed: list[int], flags: list[int], notes: Notes) -> None:
-    header = columns.table.header
-    rest = sorted(set(columns.free) - {*timed, *flags})
-    summaries = words.ORACLE | words.STATISTIC | words.SUMMARY
-    whole = [j for j in timed if columns.is_whole(j)]
-    doubts = {
-        "left out {}, taken to sum up the other columns": [
-            j for j in rest if words.key(header[j]) in summaries and columns.holds_runs(j)
-        ],
-        "left out {}, with no values": [
-            j
-            for j in rest
-            if set(columns.kinds(j)) == {Kind.MISSING}
-            and not words.is_named(header[j], words.MEASURE)
-        ],
-        "read {} as times, though only the other columns have fractions": (
-            whole if len(whole) < len(timed) and len(columns.table.rows) >= _ENOUGH_ROWS else []
-        ),
-    }
-    for doubt, found in doubts.items():
-        if found:
-            text = doubt.format(columns.table.titles(found))
-            notes.warn(f"{text}. To choose, use {option('algorithms')}.")
 
 
 def _names(table: Table, timed: list[int]) -> tuple[list[str], list[str | None]]:
@@ -222,35 +193,3 @@ def _names(table: Table, timed: list[int]) -> tuple[list[str], list[str | None]]
     twice = Counter(headings).most_common(1)[0][0]
     numbers = [str(j + 1) for j in timed if table.header[j] == twice]
     raise InputError(f"columns {' and '.join(numbers)} have the same heading, {quote(twice)}")
-
-
-def _ends(
-    columns: Columns, flags: list[int], timed: dict[int, str], options: Options, notes: Notes
-) -> statuses.Ends | None:
-    """A status column belongs to the algorithm that it names, or to the one beside it."""
-    table = columns.table
-    owners = {j: words.key(words.without(table.header[j], statuses.HEADINGS) or "") for j in flags}
-    own = [[j for j in flags if owners[j] == words.key(name) != ""] for name in timed.values()]
-    nameless = [j for j in flags if owners[j] == "" or owners[j].isdigit()]  # pandas: `status.1`
-    unchosen = set(columns.measurements()) - set(flags) if options.algorithms else set()
-    every = sorted({*timed, *unchosen})
-    if not any(own) and len(nameless) == len(every):
-        own = [[nameless[every.index(j)]] for j in timed]
-    elif not any(own) and len(nameless) > 1:
-        raise InputError(
-            f"cannot tell whose status columns {table.titles(nameless)} hold: "
-            "head each as in 'A status'"
-        )
-    for found in own:
-        columns.take(found)
-    for j in flags:
-        answers = words.is_named(table.header[j], words.ANSWER)
-        unchosen_one = options.algorithms and any(own)
-        if j in columns.free and not (answers or unchosen_one):
-            notes.warn(
-                f"column {table.title(j)} names no algorithm, so its statuses were not used."
-            )
-    if not any(own):
-        options.refuse("a table with no status column for any algorithm", "solved")
-        return None
-    return np.concatenate([statuses.read_ends(table, js, options.solved, notes) for js in own])

@@ -12,16 +12,13 @@ FOLDS, BRIEF_FOLDS = 10, 5
 FEWEST_TASKS = 10
 _MOST_BRIEF_TASKS = 50_000
 _RESAMPLES, _MOST_BATCHES = 2000, 2000
-# How the reader says that rows named "task #1", "task #2" are repetitions of one task.
-_REPEATED = "Each repetition is a task"
 
 
 def shuffled_tasks(runtimes: Runtimes, random: np.random.Generator) -> np.ndarray:
     """A random number from 0 for each row, shared by the repetitions of a task."""
-    if not any(note.startswith(_REPEATED) for note in runtimes.notes):
+    if runtimes._origins is None:
         return random.permutation(len(runtimes.tasks))
-    names = [task.rpartition(" #")[0] for task in runtimes.tasks]
-    distinct, codes = np.unique(names, return_inverse=True)
+    distinct, codes = np.unique(runtimes._origins, return_inverse=True)
     return random.permutation(len(distinct))[codes]
 
 
