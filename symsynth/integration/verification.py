@@ -94,7 +94,9 @@ def _nears(
                     return True
                 continue
             gaps.append(abs(reached - target))
-            if gaps[-1] <= (abs(target) + abs(inside)) * 1e-11 or gaps[-1] < _UNDERFLOW:
+            # The point inside gives no scale if the integrand has died out long before it.
+            vanished = gaps[-1].contains(0) and gaps[-1] < arb((1, -1000))
+            if gaps[-1] <= (abs(target) + abs(inside)) * 1e-11 or vanished:
                 return True
     return bool(target.is_finite() and gaps[-1] < gaps[-2] / 50) if len(gaps) > 1 else None
 

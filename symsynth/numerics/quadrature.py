@@ -114,7 +114,7 @@ class _Stretch:
         ball = self._integrand(self._end_values[end] + distance) * abs(distance)
         if self._is_clear(ball):
             return ball
-        most = 2 * ctx.prec + min(int(abs(float(s))) * 8, 8000)
+        most = 2 * ctx.prec + min(int(abs(float(s))) * 24, 8000)
         return refine(
             lambda: self._integrand(end() + distance) * abs(distance),
             self._is_clear,

@@ -39,7 +39,9 @@ def test_values_and_minimum(case):
 
 
 # The first 68 seeds hold every family. Left out are those with no closed form, which are slow.
-@pytest.mark.parametrize("seed", [*sorted({*range(68)} - {11, 47, 53, 61, 63, 67}), 242, 286, 362])
+@pytest.mark.parametrize(
+    "seed", [*sorted({*range(68)} - {11, 47, 53, 61, 63, 67}), 242, 286, 362, 2062, 2334]
+)
 def test_generated_densities(seed):
     verdict = judge(generate(seed))
     assert not verdict.failures
