@@ -8,8 +8,7 @@ from time import perf_counter
 
 from algorithms import ALGORITHMS, CUTOFF, tasks
 
-from symsynth.data.scheduling import schedule
-from symsynth.execution import combine, measure
+from symsynth import combine, measure, schedule
 
 
 def observe(combined, fresh):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from algorithms import ALGORITHMS, CUTOFF, tasks
 
-from symsynth.execution import measure
+import symsynth as ss
 
 table = Path(__file__).with_name("runtimes.csv")
-print(measure(ALGORITHMS, tasks(200, seed=1), table, cutoff=CUTOFF))
+print(ss.measure(ALGORITHMS, tasks(200, seed=1), table, cutoff=CUTOFF))

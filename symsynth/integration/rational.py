@@ -76,7 +76,7 @@ class _Field:
     """Rational functions of the unknowns in one expression."""
 
     def __init__(self, expr: Expr) -> None:
-        self._roots: dict[_Unknown, int] = {}
+        self._roots: dict[_Unknown, Rational] = {}
         self._rising: set[_Unknown] = set()
         self._collect(expr, set())
         # Where only exp(-z) occurs, that is the unknown and not exp(z).
@@ -107,7 +107,10 @@ class _Field:
                     continue
             if weight > 0 or base is not E:
                 self._rising.add((base, unit))
-            self._roots[base, unit] = math.lcm(self._roots.get((base, unit), 1), weight.q)
+            # exp(1000000·z) is one unknown, and not a power of exp(z).
+            own = abs(1 / weight) if base is E else Rational(weight.q)
+            old = self._roots.get((base, unit), own)
+            self._roots[base, unit] = Rational(math.lcm(old.p, own.p), math.gcd(old.q, own.q))
         if len(self._roots) > _MOST_UNKNOWNS:
             raise _TooLarge
 
@@ -146,7 +149,7 @@ class _Field:
         exponents: dict[Expr, Expr] = {}
         for (base, unit), degree in zip(self._order, degrees, strict=False):
             if degree:
-                share = unit * Rational(int(degree), self._roots[base, unit])
+                share = unit * int(degree) / self._roots[base, unit]
                 exponents[base] = exponents.get(base, S.Zero) + share
         return Mul(*(exp(e) if base is E else power(base, e) for base, e in exponents.items()))
 
@@ -173,7 +176,7 @@ class _Field:
         if polynomial.is_constant():
             return polynomial.leading_coefficient(), []
         strides = [
-            int(stride) if stride > 2 else math.gcd(int(stride), self._roots[unknown])
+            int(stride) if stride > 2 else math.gcd(int(stride), self._roots[unknown].p)
             for stride, unknown in zip(polynomial.deflation()[1], self._order, strict=True)
         ]
         shrunk = polynomial.deflate(strides)

@@ -126,12 +126,13 @@ class _Quadrature:
     def __call__(self, *values: arb) -> arb:
         if not all(value.is_finite() for value in values):
             return NAN
-        point = dict(zip(self.symbols, values, strict=True))
+        # More precision inside cannot narrow a ball from outside, so its rounding error is left
+        # to the guard bits of the quadrature.
+        point = {symbol: value.mid() for symbol, value in zip(self.symbols, values, strict=True)}
         others = [point[symbol] for symbol in self._others]
-        key = [value.mid() for value in others]
-        if ctx.prec not in self._latest or self._latest[ctx.prec][0] != key:
+        if ctx.prec not in self._latest or self._latest[ctx.prec][0] != others:
             self._latest[ctx.prec] = (
-                key,
+                others,
                 Cumulative(lambda v: self._sample(v, others), self._is_double),
             )
         low, high = (partial(end.at, point) for end in self._ends)

@@ -107,6 +107,15 @@ def test_a_proof_that_does_not_close_says_so(monkeypatch):
     assert best.lower_bound <= best.value
 
 
+def test_quadrature_of_an_integrand_that_cancels():
+    d = ss.derive("sqrt(x)/(1 + (x+y)^2)^3", normalize=True, time_limit=0)
+    beyond = d.evaluate(0.3) - d.evaluate(0.3 - 1e-7)
+    survival = d.tail(0.3, inf)
+    total = mpmath.quad(lambda s: s**1.5 / (1 + s * s) ** 3, [0, 1, inf]) * 2 / 3
+    leaving = mpmath.quad(lambda y: y * 0.3**0.5 / (1 + (0.3 + y) ** 2) ** 3, [0, 1, inf]) / total
+    assert beyond / 1e-7 == pytest.approx(survival - leaving, abs=1e-5)
+
+
 def test_quadrature_keeps_every_component_of_a_mixture():
     rice, weibull = "x exp(-(x^2+1)/2) besseli(0, x)", "(x/700)^99 exp(-(x/700)^100)/7"
     d = ss.derive(f"exp(-y) ({rice} + {weibull})/2", time_limit=0)
