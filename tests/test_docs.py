@@ -18,8 +18,8 @@ def blocks(name, language):
 
 
 def test_the_readme_shows_what_the_command_prints(command):
-    (session,) = blocks("README.md", "console")
-    prompt, output = session.split("\n", 1)
+    (transcript,) = blocks("README.md", "console")
+    prompt, output = transcript.split("\n", 1)
     assert command(*shlex.split(prompt)[2:]) == (0, output, "")
 
 

@@ -7,6 +7,8 @@ import sympy as sp
 import symsynth as ss
 from symsynth.integration.general import General
 from symsynth.notation import parse
+from symsynth.render.latex import latex
+from symsynth.render.text import plain
 from tests.support import EXAMPLE_2_13, EXAMPLE_2_14, LOMAX, SECTION_2_3, at, by_name, corpus
 
 PAIR = "a b exp(-a x - b y)"
@@ -208,3 +210,10 @@ def test_no_refutation_where_the_density_is_negative():
     fgm, truth = "exp(-x-y)(1 + t(2exp(-x)-1)(2exp(-y)-1))", "1 + t (exp(-tau) - exp(-2tau))/2"
     assert ss.check(fgm, f"({truth})*(t <= 1)").status != "refuted"
     assert ss.check(fgm, f"{truth} + t/100").point["t"] <= 1
+
+
+@pytest.mark.parametrize("case", corpus("densities")[:64:5], ids=by_name)
+def test_what_is_printed_reads_back_as_the_same_formula(case):
+    d = ss.derive(case["density"])
+    for printer in (plain, latex):
+        assert ss.check(d, printer(d.expected_time)).status == "proved"
