@@ -3,6 +3,7 @@
 import argparse
 
 from symsynth.cli import common, tables
+from symsynth.files import check_writable
 from symsynth.render import plots
 
 
@@ -40,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     if options.plot:
         plots.check_path(options.plot)
     if options.save:
-        saving.check_path(options.save)
+        check_writable(options.save)
     common.check_distinct(options.file, options.save, options.plot)
     runtimes = tables.runtimes_of(options)
     chosen = schedule(

@@ -1,6 +1,5 @@
 """Which algorithms to run, and in what order."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -74,7 +73,7 @@ def ranking(theorem: Theorem, count: int, bits: int, progress: bool) -> Ranking:
             # What follows an independent algorithm matters only through its mean, so the best
             # orders end in the best orders of the rest.
             useful = _ranked(longer, found)
-            level = _best_of_each(useful, frozenset, count) if exhaustive else useful[:_BEAM]
+            level = _best_of_each_set(useful, count) if exhaustive else useful[:_BEAM]
     best = _ranked(list(found), found)[: 2 * count]
     if not independent:
         found |= {order: solve(order, thorough=True) for order in best if len(order) > 1}
@@ -99,8 +98,8 @@ def _ranked(orders: list[Order], found: dict[Order, Minimum]) -> list[Order]:
     return sorted(useful, key=lambda order: (float(found[order].value), len(order), order))
 
 
-def _best_of_each(orders: list[Order], key: Callable[[Order], object], count: int) -> list[Order]:
-    groups: dict[object, list[Order]] = {}
+def _best_of_each_set(orders: list[Order], count: int) -> list[Order]:
+    groups: dict[frozenset[int], list[Order]] = {}
     for order in orders:
-        groups.setdefault(key(order), []).append(order)
+        groups.setdefault(frozenset(order), []).append(order)
     return [order for group in groups.values() for order in group[:count]]

@@ -112,7 +112,6 @@ class Curve:
         slope: Sequence[Segment],
         ends: tuple[Expr, Expr],
     ) -> None:
-        self.t = t
         self.before, self.after, self.slope = (Branches(s, t) for s in (before, after, slope))
         self.ends = ends
         formulas = [segment.expr for part in (before, after, slope) for segment in part]
@@ -140,10 +139,6 @@ class Curve:
         with precision(64):
             balls = [Formula(mark)() for mark in marks if mark.is_number]
         return [ball.mid() for ball in balls if ball > 0]
-
-    def __call__(self, ball: arb) -> arb:
-        """ET on a ball that holds no knot."""
-        return self.before(ball) + self.after(ball)
 
     def most_bits(self, bits: int) -> int:
         return most_bits(bits, self.dimension)

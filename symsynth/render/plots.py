@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from math import inf, isfinite, nan
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from uuid import uuid4
 
 from symsynth.errors import InputError
+from symsynth.files import check_writable, replacing
 from symsynth.render.chart import CURVE_COLOUR, Chart, view
 
 if TYPE_CHECKING:
@@ -158,18 +158,7 @@ def check_path(path: str | os.PathLike[str]) -> None:
     target = Path(path)
     if target.suffix.lower() not in _SUFFIXES:
         raise InputError(f"cannot tell the format of {target}: use one of {', '.join(_SUFFIXES)}")
-    try:
-        if not target.parent.is_dir():
-            raise InputError(f"cannot write {target}: there is no folder {target.parent}")
-        if target.is_dir():
-            raise InputError(f"cannot write {target}: it is a folder")
-        if target.exists() and not os.access(target, os.W_OK):
-            raise InputError(f"cannot write {target}: it is read-only")
-        probe = _temporary(target)
-        probe.touch()
-        probe.unlink()
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}") from error
+    check_writable(target)
 
 
 def save(draw: Callable[[Axes], object], path: str | os.PathLike[str]) -> None:
@@ -179,19 +168,8 @@ def save(draw: Callable[[Axes], object], path: str | os.PathLike[str]) -> None:
 
     figure = Figure(layout="constrained")
     draw(figure.add_subplot())
-    target = Path(path)
-    temporary = _temporary(target)
-    try:
-        figure.savefig(temporary, format=target.suffix[1:].lower(), dpi=150)
-        temporary.replace(target)
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}") from error
-    finally:
-        temporary.unlink(missing_ok=True)
-
-
-def _temporary(target: Path) -> Path:
-    return target.with_name(f".{uuid4().hex}.tmp")
+    with replacing(path) as temporary:
+        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=150)
 
 
 def new_axes() -> Axes:

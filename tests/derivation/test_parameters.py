@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 import symsynth as ss
-from symsynth import tau
+from symsynth import progress, tau
 from tests.support import LOMAX, SECTION_2_3, at
 
 LOGNORMAL = "exp(-(log(x)-mu)^2/2) exp(-y)/(x sqrt(2 pi))"
@@ -111,6 +111,15 @@ def test_formulas_for_the_best_timeout_match_the_numerical_minimum(density):
                 assert value == pytest.approx(particular.minimize().value, rel=1e-12)
                 covered += 1
     assert covered >= 5
+
+
+def test_a_long_sweep_shows_progress_unless_told_not_to(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    d = ss.derive("a exp(-a x - y)")
+    d.sweep("a", [2, 3], progress=False)
+    assert capsys.readouterr().err == ""
+    d.sweep("a", [2, 3])
+    assert "sweeping a" in capsys.readouterr().err
 
 
 def test_a_sweep_derives_again_only_outside_the_conditions(monkeypatch):

@@ -14,7 +14,7 @@ from symsynth.data.fitting.numbers import approximate
 from symsynth.data.reading import read_runtimes
 from symsynth.data.runtimes import Floats, Runtimes, counted, listed
 from symsynth.errors import InputError
-from symsynth.symbols import x, y, z
+from symsynth.laws.reading import usual_variables
 
 CHOICES = (
     'set unsolved= (--unsolved) to "drop" to leave their tasks out, or to "cutoff" or a time to '
@@ -40,19 +40,13 @@ class Sample:
 
     @property
     def variables(self) -> tuple[Symbol, ...]:
-        return variables(len(self.algorithms))
+        return tuple(Symbol(n, positive=True) for n in usual_variables(len(self.algorithms)))
 
     def unsolved(self) -> str:
         """How many runs are unsolved, and whose, in words."""
         counts = np.isinf(self.times).sum(axis=0)
         whose = [f"{n:,} of {name}" for name, n in zip(self.algorithms, counts, strict=True) if n]
         return f"{counted(int(counts.sum()), 'unsolved run')} ({listed(whose)})"
-
-
-def variables(count: int) -> tuple[Symbol, ...]:
-    if count <= 3:
-        return (x, y, z)[:count]
-    return tuple(Symbol(f"x_{n}", positive=True) for n in range(1, count + 1))
 
 
 def mean_times(first: Floats, second: Floats, taus: Floats) -> Floats:
@@ -95,7 +89,7 @@ def _of_points(points: Any) -> Sample:
     if given.dtype == object:
         rows = enumerate(given.tolist(), 1)
         times = np.array([[approximate(t, f"point {n}") for t in point] for n, point in rows])
-    names = tuple(v.name for v in variables(given.shape[1]))
+    names = usual_variables(given.shape[1])
     return Sample(Runtimes([str(n + 1) for n in range(len(given))], names, times), given)
 
 

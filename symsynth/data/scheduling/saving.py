@@ -8,11 +8,10 @@ import reprlib
 import sys
 from collections.abc import Callable
 from math import inf
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from uuid import uuid4
 
 from symsynth.errors import InputError
+from symsynth.files import replacing
 
 if TYPE_CHECKING:
     from symsynth.data.scheduling.result import Schedule
@@ -56,30 +55,10 @@ def content_of(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def check_path(path: str | os.PathLike[str]) -> None:
-    """Raise InputError now, before any long work, if `write` could not write there."""
-    folder = Path(path).parent
-    if not os.path.isdir(folder):
-        raise InputError(f"cannot write {path}: there is no folder {folder}")
-    # Renaming would replace a device or a pipe, not write to it.
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise InputError(f"cannot write {path}: it is not a regular file")
-    if not os.access(folder, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
-        raise InputError(f"cannot write {path}: it is read-only")
-
-
 def write(content: dict[str, Any], path: str | os.PathLike[str]) -> None:
-    check_path(path)
     text = json.dumps(content, indent=2, allow_nan=False) + "\n"
-    temporary = Path(path).parent / f".{uuid4().hex}.tmp"
-    try:
-        try:
-            temporary.write_text(text, encoding="utf-8")
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
 
 
 def read(path: str | os.PathLike[str]) -> tuple[list[tuple[str, float | None]], dict[str, Any]]:
