@@ -7,7 +7,7 @@ from typing import Any
 from symsynth.core.errors import InputError
 from symsynth.core.options import RESTARTS, TIME_LIMIT, flag
 from symsynth.laws import arguments
-from symsynth.laws.marginals import frozen
+from symsynth.laws.marginals import frozen, frozen_lists, frozen_survival
 from symsynth.laws.reading import Name, Source, name_of, names_of
 from symsynth.numerics.guard import guarded
 from symsynth.policies.question import Question
@@ -54,7 +54,7 @@ def derive(
     if (density is None) == (survival is None):
         raise InputError("give a density or a survival function, and not both")
     question = Question(
-        law=frozen(density if survival is None else survival),
+        law=frozen(density) if survival is None else frozen_survival(survival),
         is_survival=survival is not None,
         variables=None if variables is None else names_of(variables),
         normalize=flag("normalize", normalize),
@@ -62,7 +62,7 @@ def derive(
         overhead=overhead,
         restart=_restart(restart),
         time_limit=time_limit,
-        phases=frozen(policy),
+        phases=frozen_lists(policy),
         attempts=attempts,
         growth=growth,
     )

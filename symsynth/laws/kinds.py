@@ -1,6 +1,8 @@
 """What a formula says that it is: its run times, and a density or some other function of them."""
 
 import re
+from collections.abc import Collection
+from itertools import takewhile
 
 from sympy import And, Basic, Expr, Max, Mul, Piecewise, S, Symbol, exp
 
@@ -10,6 +12,8 @@ from symsynth.laws.description import Hazard, Part
 from symsynth.notation import Kind, LeftSide
 
 _NUMBERED = re.compile(r"(.*?)_?[0-9]+")
+# After x, y, z or t in a left side, these letters are run times, and others are parameters.
+_TIME_LETTERS = frozenset("stuvwxyz")
 
 
 def readings(left: LeftSide, is_survival: bool, normalize: bool) -> list[Kind]:
@@ -25,10 +29,16 @@ def readings(left: LeftSide, is_survival: bool, normalize: bool) -> list[Kind]:
 def named_times(left: LeftSide, count: int | None) -> tuple[str, ...]:
     """The run times among the arguments, unless they are the usual x, y and z."""
     first, *rest = left.arguments or ("x",)
-    if first in ("x", "y", "z") or first.startswith("tau"):
+    if first.startswith("tau"):
         return ()
-    if count == 1 or (first == "t" and not left.parameters):
-        return (first,)
+    if left.is_chance and rest and left.arguments not in (("x", "y"), ("x", "y", "z")):
+        return left.arguments
+    if count == 1:
+        return () if first in ("x", "y", "z") else (first,)
+    if first in ("x", "y", "z") or (first == "t" and not left.parameters):
+        more = tuple(takewhile(_TIME_LETTERS.__contains__, rest))
+        is_usual = first != "t" and (not more or (first, more[0]) == ("x", "y"))
+        return () if is_usual else (first, *more)
     stem = _NUMBERED.fullmatch(first)
     alike = [name for name in rest if stem and (m := _NUMBERED.fullmatch(name)) and m[1] == stem[1]]
     return (first, *(alike if alike and not left.parameters else rest))
@@ -45,6 +55,8 @@ def described(expr: Expr, kind: Kind, variables: tuple[Symbol, ...]) -> Part | H
         )
     if kind is Kind.HAZARD:
         return Hazard(variables[0], expr)
+    if expr == 0:
+        raise InputError(f"the {kind.value} is 0 everywhere, as it is outside a stated range")
     inside, tests = support_of(expr)
     value = 1 - inside if kind is Kind.DISTRIBUTION else exp(-inside)
     return Part(variables, _extended(on_support(value, tests), variables), True)
@@ -63,6 +75,17 @@ def support_of(expr: Expr) -> tuple[Expr, list[Basic]]:
 
 def on_support(value: Expr, tests: list[Basic]) -> Expr:
     return Piecewise((value, And(*tests)), (0, True), evaluate=False) if tests else value
+
+
+def without_ranges(expr: Expr, ranges: Collection[Basic]) -> Expr:
+    """Without these conditions on parameters, outside which the formula says nothing."""
+    if expr.is_Add or expr.is_Mul:
+        parts = [without_ranges(part, ranges) for part in expr.args]
+        return expr if parts == list(expr.args) else expr.func(*parts)
+    value, tests = support_of(expr)
+    if not any(test in ranges for test in tests):
+        return expr
+    return on_support(without_ranges(value, ranges), [t for t in tests if t not in ranges])
 
 
 def _extended(survival: Expr, variables: tuple[Symbol, ...]) -> Expr:

@@ -13,7 +13,7 @@ from symsynth.core.expressions import special, substitute, symbols_of
 from symsynth.core.storage import stored
 from symsynth.laws import scipy_marginals
 from symsynth.laws.description import Hazard, Part
-from symsynth.laws.reading import STAND_INS, Reader
+from symsynth.laws.reading import STAND_INS, Reader, random_symbols
 from symsynth.notation import Kind, left_side
 
 # SymPy 1.14 gives both of these the whole half-line.
@@ -68,8 +68,27 @@ def frozen(source: Any) -> Any:
         return tuple(map(frozen, source))
     if scipy_marginals.is_from_scipy(source):
         return scipy_marginals.density_of(source)
-    has_density = hasattr(source, "_sympy_") and hasattr(source, "density")
-    return source._sympy_() if has_density else source
+    return source._sympy_() if _is_fitted(source) else source
+
+
+def frozen_survival(source: Any) -> Any:
+    """The same for `survival=`, where the density of a distribution would pass for the function."""
+    is_random = isinstance(source, sp.Basic) and bool(random_symbols(source))
+    if is_random or scipy_marginals.is_from_scipy(source) or _is_fitted(source):
+        raise InputError(
+            "survival= takes a formula, not a distribution; give the distribution as the first "
+            "argument, alone for restarts or in a list of marginals"
+        )
+    return frozen_lists(source)
+
+
+def frozen_lists(source: Any) -> Any:
+    """A copy with tuples for lists, for an option that holds no distribution."""
+    return tuple(map(frozen_lists, source)) if is_list(source) else source
+
+
+def _is_fitted(source: object) -> bool:
+    return hasattr(source, "_sympy_") and hasattr(source, "density")
 
 
 def algorithms_in(source: object) -> int | None:
@@ -86,7 +105,7 @@ def read_joint(source: Any, variables: tuple[Symbol, ...], reader: Reader) -> No
     if isinstance(source, Mixture):
         laws = tuple(read_joint(law, variables, reader) for _, law in source.components)
         return Weighted(tuple(reader.read(p) for p, _ in source.components), laws)
-    random = [r for law in source if isinstance(law, sp.Basic) for r in _random_symbols(law)]
+    random = [r for law in source if isinstance(law, sp.Basic) for r in random_symbols(law)]
     if len(set(random)) < len(random):
         raise InputError("one random variable stands for two algorithms, which are not independent")
     pairs = zip(source, variables, strict=True)
@@ -99,7 +118,7 @@ def read_marginal(source: Any, v: Symbol, reader: Reader) -> Node:
         return Weighted(tuple(reader.read(p) for p, _ in source.components), laws)
     if isinstance(source, int | float | sp.Rational):
         return Constant(v, reader.read(source))
-    if isinstance(source, sp.Basic) and _random_symbols(source):
+    if isinstance(source, sp.Basic) and random_symbols(source):
         return Part((v,), reader.read(_density_of(source, v, reader.variables)))
     left = left_side(source)
     if reader.variables[1:] and {Kind.DENSITY, Kind.MEAN}.isdisjoint(left.kinds or [Kind.MEAN]):
@@ -140,16 +159,9 @@ def expressions_in(node: Node) -> Iterable[Expr]:
     return [*own, *(expr for law in node.laws for expr in expressions_in(law))]
 
 
-def _random_symbols(expr: sp.Basic) -> list[sp.Basic]:
-    """Found by name, so that `sympy.stats` is loaded only by those who use it."""
-    if type(expr).__name__ == "RandomSymbol":
-        return [expr]
-    return list(dict.fromkeys(r for arg in expr.args for r in _random_symbols(arg)))
-
-
 def _density_of(expr: Expr, v: Symbol, run_times: Iterable[str]) -> Expr:
     """The density of a·X + b, from the distribution of X itself."""
-    random, *others = _random_symbols(expr)
+    random, *others = random_symbols(expr)
     u = sp.Dummy()
     line = expr.xreplace({random: u})
     line = line.xreplace(exactly(line))
@@ -157,7 +169,7 @@ def _density_of(expr: Expr, v: Symbol, run_times: Iterable[str]) -> Expr:
     distribution = getattr(random.pspace, "distribution", None)
     if others or scale.has(u) or not scale.is_positive or distribution is None:
         raise InputError(f"{expr} must be one random variable, scaled and shifted at most")
-    if _random_symbols(distribution):
+    if random_symbols(distribution):
         raise InputError(f"a parameter of {expr} is itself random; give the density of the mixture")
     if taken := {s.name for s in (line.free_symbols | distribution.free_symbols)} & {*run_times}:
         raise InputError(

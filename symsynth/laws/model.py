@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from sympy import Basic, Dummy, Expr, Function, Rel, S, Symbol, Tuple
@@ -15,6 +16,7 @@ from symsynth.integration.integrator import Integrator
 from symsynth.integration.sympy_fallback import SympyFallback
 from symsynth.laws import marginals
 from symsynth.laws.building import LawBuilder
+from symsynth.laws.kinds import without_ranges
 from symsynth.laws.law import Engine, Law
 from symsynth.laws.positivity import sign_on
 from symsynth.laws.problem import Problem, Reading
@@ -69,6 +71,17 @@ class Model:
         return [p for p in self.taken_as_positive if p.name in self.reader.narrowed]
 
     @property
+    def ranges(self) -> list[Basic]:
+        """The conditions on parameters alone that were stated with the distribution."""
+        stated = dict.fromkeys(self.reader.stated)
+        return [test for test in stated if set() < symbols_of(test) <= {*self.parameters}]
+
+    @property
+    def shown(self) -> Expr:
+        """`written` without those, which are no part of its support."""
+        return without_ranges(self.written, self.ranges)
+
+    @property
     def label(self) -> Expr:
         """What the distribution is called, as in f(x, y)."""
         return self.function("P" if self.is_survival else "f")(*self.law.variables)
@@ -111,9 +124,9 @@ class Model:
     ) -> "Model":
         """SymPy's general integrator may take `seconds` in all. Each of `given` is positive."""
         errors = []
-        for kind in problem.kinds:
+        for candidate, kind in product(problem.alternatives, problem.kinds):
             try:
-                return cls._of(problem, problem.read(algorithms, (), kind), seconds, given)
+                return cls._of(candidate, candidate.read(algorithms, (), kind), seconds, given)
             except InputError as error:
                 errors.append(error)
         raise errors[0]

@@ -42,6 +42,18 @@ class Problem:
             return [Kind(self.kind)]
         return kinds.readings(left_side(self.law), self.is_survival, self.normalize)
 
+    @property
+    def alternatives(self) -> list["Problem"]:
+        """Itself, and then with every argument of the left side as a run time.
+
+        Only validity tells whether the w of f(x, y, w) is a parameter or a third run time.
+        """
+        arguments = left_side(self.law).arguments
+        times = tuple(name for name in arguments if name not in (*self.values, *self.real))
+        if self.variables or len(times) < 2 or times in (usual_variables(2), usual_variables(3)):
+            return [self]
+        return [self, replace(self, variables=times)] if len(set(times)) == len(times) else [self]
+
     def read(
         self, algorithms: range, signed: tuple[str, ...] = (), kind: Kind | None = None
     ) -> "Reading":

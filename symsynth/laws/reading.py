@@ -21,7 +21,7 @@ from symsynth.core.expressions import size, substitute, symbols_of
 from symsynth.core.public_forms import internal_form
 from symsynth.core.symbols import positive_symbol
 from symsynth.laws.kinds import support_of
-from symsynth.notation import ClaimContext, canonical_name, parse
+from symsynth.notation import NOT_A_FORMULA, ClaimContext, canonical_name, parse
 
 Source: TypeAlias = str | Basic | float
 Name: TypeAlias = str | Symbol
@@ -85,6 +85,8 @@ class Reader:
     known: dict[str, Any] = field(default_factory=dict)
     # The parameters whose stated range holds more than the positive values that are taken.
     narrowed: set[str] = field(default_factory=set)
+    # The conditions that were stated for a whole distribution, on run times or on parameters.
+    stated: list[Basic] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.known |= {name: Symbol(name, real=True) for name in self.real}
@@ -94,13 +96,15 @@ class Reader:
         self, source: Source, states_ranges: bool = False, claim: ClaimContext | None = None
     ) -> Expr:
         """With `states_ranges`, a range such as -1 <= a <= 1 overrides that `a` is positive."""
+        if claim and _is_condition(source):
+            raise InputError(NOT_A_FORMULA)
         if isinstance(source, int | float | Fraction | sp.Rational):
             return _as_expression(source)
         if isinstance(source, str):
             expr = parse(source, {**self.known, **self._values()}, self.variables, claim)
             if states_ranges and (signed := self._stated_signs(source, expr)):
                 self.known |= signed
-                return self.read(source)
+                expr = parse(source, {**self.known, **self._values()}, self.variables, claim)
             expr = self._with_sums(expr, is_text=True)
             new = {s for s in symbols_of(expr) if s.name not in self.known}
             self.taken_as_positive |= new
@@ -112,6 +116,8 @@ class Reader:
         expr = _with_roots_of_squares_taken(internal_form(expr))
         if expr.has(sp.nan, sp.zoo):
             raise InputError("the expression is undefined: it divides by zero")
+        if states_ranges:
+            self.stated += support_of(expr)[1]
         return expr
 
     def _with_sums(self, expr: Expr, is_text: bool) -> Expr:
@@ -256,15 +262,31 @@ def number(value: object, what: str) -> Expr:
     return substitute(expr, exactly(expr))
 
 
+def random_symbols(expr: Basic) -> list[Basic]:
+    """Found by the name of their class, so that `sympy.stats` is loaded only by its users."""
+    if any(base.__name__ == "RandomSymbol" for base in type(expr).__mro__):
+        return [expr]
+    return list(dict.fromkeys(r for arg in expr.args for r in random_symbols(arg)))
+
+
+def _is_condition(source: object) -> bool:
+    return isinstance(source, Boolean) and not isinstance(source, Expr)
+
+
 def _as_expression(source: object) -> Expr:
     if isinstance(source, sp.Rational):
         return source
     if hasattr(source, "_sympy_") and not isinstance(source, mpmath.mpf):
         source = source._sympy_()
-    if isinstance(source, Boolean) and not isinstance(source, Expr):
+    if _is_condition(source):
         return sp.Piecewise((1, source), (0, True))
     if isinstance(source, Expr) and not source.is_Matrix:
         _check_size(source)
+        if random := random_symbols(source):
+            raise InputError(
+                f"{random[0]} is a random variable, which can only be a marginal: give a formula "
+                "here, or the variable in a list of marginals"
+            )
         return source
     if isinstance(source, numbers.Rational) and not isinstance(source, bool):
         return sp.Rational(int(source.numerator), int(source.denominator))

@@ -62,6 +62,16 @@ def is_from_scipy(source: object) -> bool:
     return str(type(source).__module__).startswith("scipy.stats")
 
 
+def _is_scipys_own(family: Any) -> bool:
+    """Anyone can give a family any name, and a subclass or another support inherits it."""
+    import scipy.stats  # slow to load, but whoever has a distribution has loaded it
+
+    own = getattr(scipy.stats, family.name, None)
+    if own is None or type(family) is not type(own):
+        return False
+    return (family.a, family.b, family.shapes) == (own.a, own.b, own.shapes)
+
+
 def density_of(frozen: Any) -> Expr:
     """The density in x."""
     name = getattr(getattr(frozen, "dist", None), "name", None)
@@ -69,6 +79,11 @@ def density_of(frozen: Any) -> Expr:
         raise InputError(
             "a SciPy marginal must be a frozen distribution, such as gamma(2, scale=3), of one of "
             f"these families: {', '.join(_DENSITIES)}. Give any other by its density"
+        )
+    if not _is_scipys_own(frozen.dist):
+        raise InputError(
+            f"this distribution is named {name}, but its class, shapes or support are not those "
+            f"of scipy.stats.{name}; give it by its density"
         )
     names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}

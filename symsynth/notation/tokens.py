@@ -53,6 +53,8 @@ class Source:
         self.text = text
         # \mathit{xm} is how plain text marks one name, so it alone does not make text LaTeX.
         self.is_latex = re.search(r"\\(?!mathit\{)|\$|[_^]\{", text) is not None
+        # Braces round a script are also typed by hand. A command or a dollar is TeX for sure.
+        self.has_tex_markup = re.search(r"\\(?!mathit\{)|\$", text) is not None
 
     def error(self, position: int, cause: str) -> InputError:
         line_start = self.text.rfind("\n", 0, position) + 1

@@ -107,12 +107,12 @@ class Derivation(Result):
     @property
     def density(self) -> Expr | None:
         """The density as it was understood; None if a survival function was given."""
-        return None if self._model.is_survival else self._public(self._policy.model.written)
+        return None if self._model.is_survival else self._public(self._policy.model.shown)
 
     @property
     def survival(self) -> Expr | None:
         """The survival function as it was understood, if one was given."""
-        return self._public(self._policy.model.written) if self._model.is_survival else None
+        return self._public(self._policy.model.shown) if self._model.is_survival else None
 
     @property
     def variables(self) -> tuple[Symbol, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sympy import Derivative, IndexedBase, Integral, Piecewise
+from sympy import And, Derivative, IndexedBase, Integral, Piecewise
 
 from symsynth.core.blocks import Step, prose, series, verbatim
 from symsynth.core.sums import densities_in, indexed_in
@@ -42,7 +42,7 @@ def steps(policy: Policy) -> Iterator[Step]:
 
 def notation(policy: Policy) -> Iterator[Step]:
     """How to read the distribution, where that needs saying."""
-    if any(indicated(node) is not None for node in policy.model.written.atoms(Piecewise)):
+    if any(indicated(node) is not None for node in policy.model.shown.atoms(Piecewise)):
         yield Step("notation", BRACKETS)
 
 
@@ -56,6 +56,8 @@ def notes(policy: Policy) -> Iterator[Step]:
     model = policy.model
     if not policy.exists:
         yield prose("$ET$ does not exist: {}.", policy.why_infinite())
+    if model.ranges:
+        yield prose("The distribution is stated for {}.", And(*model.ranges))
     indexed = [node for node in indexed_in(model.written) if node.is_positive]
     if positive := [*model.taken_as_positive, *indexed]:
         yield prose("Taken as positive: {}.", series(positive))
@@ -79,7 +81,7 @@ def _distribution(policy: Policy) -> Step:
     says = f"The run times {{}} of the algorithms have the joint {kind}"
     if not variables[1:]:
         says = f"The run time {{}} of the algorithm has the {kind}"
-    return Step(kind, says, (series(variables, last=" and "),), model.label, result=model.written)
+    return Step(kind, says, (series(variables, last=" and "),), model.label, result=model.shown)
 
 
 def _means(policy: Policy) -> Iterator[Step]:

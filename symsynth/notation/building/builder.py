@@ -5,21 +5,35 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from sympy import Basic, Expr, Integral, Not, Or, S, Symbol
+from sympy import Basic, Expr, Function, Integral, Not, Or, S, Symbol
 
 from symsynth.core import sums
 from symsynth.core.errors import InputError
 from symsynth.notation.building import arithmetic, conditions, functions
+from symsynth.notation.building.keywords import bind
+from symsynth.notation.building.other_systems import signature_of
 from symsynth.notation.building.size import digits
 from symsynth.notation.size_limits import MAX_DEPTH, MAX_TOTAL_DIGITS, Refusal
 from symsynth.notation.syntax import intervals, lists, summation
+from symsynth.notation.syntax.calls import check_braces, check_call
+from symsynth.notation.syntax.claims import NOT_A_FORMULA
 from symsynth.notation.syntax.juxtaposition import check_chain, check_quotient, check_run
 from symsynth.notation.syntax.tree import Node, chain, first, kind, last, unwrap
 from symsynth.notation.tokens import Source
 
-_CONSTANTS = {"e": S.Exp1, "E": S.Exp1, "pi": S.Pi, "oo": S.Infinity, "nan": S.NaN}
+_CONSTANTS = {
+    "e": S.Exp1,
+    "E": S.Exp1,
+    "pi": S.Pi,
+    "EulerGamma": S.EulerGamma,
+    "Catalan": S.Catalan,
+    "GoldenRatio": (1 + S(5) ** S.Half) / 2,
+    "oo": S.Infinity,
+    "nan": S.NaN,
+}
 _NESTED_LIST = re.compile(r"\[\s*\{\s*\{")
 _TRUTHS = {"True": S.true, "False": S.false}
+_SWITCHES = {"True": 1, "TRUE": 1, "T": 1, "1": 1, "False": 0, "FALSE": 0, "F": 0, "0": 0}
 
 
 class ClaimContext(NamedTuple):
@@ -74,6 +88,14 @@ class ExpressionBuilder:
         built = self.build(node)
         return built if isinstance(built, Expr) else conditions.indicator(built)
 
+    def claimed(self, node: Node) -> Expr:
+        """The value of a whole claim, which a bare condition does not have."""
+        formula = node.children[0] if kind(node) == "support" else node
+        built = self.build(formula)
+        if not isinstance(built, Expr):
+            raise self.error(formula, NOT_A_FORMULA)
+        return built if formula is node else self.supported(built, node)
+
     def condition(self, node: Node) -> Basic:
         built = self.build(node)
         if isinstance(built, Expr):
@@ -111,10 +133,12 @@ class ExpressionBuilder:
         return self.listed(chain(node, "commas"))
 
     def _support(self, node: Node) -> Expr:
-        value, _, *tests = node.children
-        condition = self.listed(tests)
+        return self.supported(self.value(node.children[0]), node)
+
+    def supported(self, value: Expr, support: Node) -> Expr:
+        condition = self.listed(support.children[2:])
         elsewhere = self.claim.unclaimed if self.claim else S.Zero
-        return conditions.piecewise([(self.value(value), condition), (elsewhere, S.true)])
+        return conditions.piecewise([(value, condition), (elsewhere, S.true)])
 
     def listed(self, items: list[Node]) -> Basic:
         """The condition made by operands and the commas between them."""
@@ -203,10 +227,12 @@ class ExpressionBuilder:
         return arithmetic.multiply([self.value(top), self.reciprocal(self.value(bottom), bottom)])
 
     def _power(self, node: Node) -> Expr:
+        check_braces(self.source, node)
         base, _, exponent = node.children
         return arithmetic.power(self.value(base), self.value(exponent))
 
     def _factorial(self, node: Node) -> Expr:
+        check_braces(self.source, node)
         operand = node.children[0]
         if kind(operand) == "factorial":
             raise Refusal("the double factorial is not supported; (n!)! is a factorial taken twice")
@@ -214,15 +240,14 @@ class ExpressionBuilder:
 
     def _call(self, node: Node) -> Basic:
         head, *scripts, operand = node.children
-        name, arguments = head.value, _items(operand)
+        name, signature = head.value, signature_of(head.value)
+        check_call(self.source, node, self.variables)
         lower, upper = self.scripts(scripts[0]) if scripts else (None, None)
-        signature = functions.FUNCTIONS.get(name) or functions.ALIASES.get(name)
         if name in ("E", "P") or (signature and signature.build is None):
             if scripts:
                 raise Refusal(f"{name} takes no subscript or power")
             return self.special_form(name, operand)
-        subscript = [self.value(item) for item in _items(lower)] if lower else []
-        result = functions.apply(name, [self.value(item) for item in arguments], subscript)
+        result = self.applied(name, _items(operand), _items(lower) if lower else [])
         if upper is None:
             return result
         exponent = self.value(upper)
@@ -230,6 +255,32 @@ class ExpressionBuilder:
             one, other = f"1/{name}(...)", "the inverse by its name, such as asin(...)"
             raise self.source.ambiguous(head.start, last(upper).end, one, other)
         return arithmetic.power(result, exponent)
+
+    def applied(self, name: str, arguments: list[Node], subscript: list[Node]) -> Expr:
+        signature = signature_of(name)
+        if subscript:
+            bind(name, None, arguments)  # refuses keywords
+            values, indices = list(map(self.value, arguments)), list(map(self.value, subscript))
+            return functions.apply(*functions.with_subscript(name, values, indices))
+        bound = bind(name, signature, arguments)
+        if signature is None:
+            return Function(name)(*map(self.value, arguments))
+        if signature.keywords:
+            defaults = signature.keywords.items()
+            values = [self.argument(bound.get(key), default) for key, default in defaults]
+        else:
+            values = list(map(self.value, arguments))
+        return functions.apply(name, values, signature)
+
+    def argument(self, node: Node, default: Expr | bool | None) -> Expr:
+        """The value of a parameter that has a name. `node` is None if it was left out."""
+        if not isinstance(default, bool):
+            return default if node is None else self.value(node)
+        if node is None:
+            return S(int(default))
+        if kind(node) not in ("NAME", "CONSTANT", "NUMBER") or node.value not in _SWITCHES:
+            raise self.error(node, "this argument is a switch: write True or False")
+        return S(_SWITCHES[node.value])
 
     def scripts(self, node: Node) -> tuple[Node, Node]:
         items = chain(node, "scripts")
@@ -239,7 +290,10 @@ class ExpressionBuilder:
         return found.get("SUBSCRIPT"), found.get("POWER")
 
     def special_form(self, name: str, operand: Node) -> Basic:
-        arguments = _items(operand)
+        arguments, signature = _items(operand), signature_of(name)
+        bound = bind(name, signature, arguments)
+        if signature and signature.keywords:
+            arguments = [bound[key] for key in signature.keywords]
         match name, arguments:
             case "E" | "P", _:
                 return self.operator(name, unwrap(operand))
@@ -253,6 +307,8 @@ class ExpressionBuilder:
                 rows = (self.value(value), self.condition(test)), (self.value(otherwise), S.true)
                 return conditions.piecewise(rows)
             case "Sum", [term, *ranges] if ranges:
+                if all(first(limits).value == "{" for limits in ranges):
+                    ranges.reverse()  # Mathematica has the outermost first
                 return self.summed(term, [_items(limits) for limits in ranges], [])
             case "Piecewise", _:
                 return conditions.piecewise(self.pieces(operand))

@@ -1,7 +1,7 @@
 """The functions that a formula may use."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -30,22 +30,32 @@ _EXPANDED_ORDER = 20
 class Signature(NamedTuple):
     build: Callable[..., Expr] | None  # None where the arguments are not all values
     arities: Sequence[int] = (1,)
+    # The parameters in order, if they have names, with their defaults. None is no default, and
+    # True or False is that of a switch, which `build` gets as 1 or 0.
+    keywords: Mapping[str, Expr | bool | None] = {}
+
+
+def with_keywords(
+    build: Callable[..., Expr] | None, keywords: Mapping[str, Expr | bool | None]
+) -> Signature:
+    required = sum(default is None for default in keywords.values())
+    return Signature(build, range(required, len(keywords) + 1), keywords)
 
 
 def _root(value: Expr, index: Expr) -> Expr:
     return power(value, power(index, S.NegativeOne))
 
 
-def _quotient(numerator: Expr, denominator: Expr) -> Expr:
+def quotient(numerator: Expr, denominator: Expr) -> Expr:
     return multiply([numerator, power(denominator, S.NegativeOne)])
 
 
-def _log(value: Expr, base: Expr | None = None) -> Expr:
-    if base is None:
+def _log(value: Expr, base: Expr = S.Exp1) -> Expr:
+    if base is S.Exp1:
         return sympy.log(value, evaluate=not is_bulky(value))
     if value.is_Integer and base.is_Integer and digits(value) < MAX_ARGUMENT_DIGITS:
         return sympy.log(value, base)
-    return _quotient(defined(_log(value)), defined(_log(base)))
+    return quotient(defined(_log(value)), defined(_log(base)))
 
 
 def _special(
@@ -107,26 +117,44 @@ def _abs(value: Expr) -> Expr:
     return sympy.Abs(value, evaluate=not is_bulky(value))
 
 
-_CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
+_REAL_BRANCHES = (0, -1)
+
+
+def lambert_w(value: Expr, branch: Expr = S.Zero) -> Expr:
+    if branch not in _REAL_BRANCHES:
+        raise Refusal("only the branches 0 and -1 of Lambert's W are real: write LambertW(z, -1)")
+    check_constant(value)
+    arguments = [value] if branch == 0 else [value, branch]
+    return sympy.LambertW(*arguments, evaluate=not is_bulky(value))
+
+
+def _lambert_w_in_either_order(*arguments: Expr) -> Expr:
+    """SymPy has the branch last and Maple has it first. At most one reading is real."""
+    if arguments[-1] not in _REAL_BRANCHES:
+        arguments = arguments[::-1]
+    return lambert_w(*arguments)
+
+
+CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 
 FUNCTIONS: dict[str, Signature] = {
     "exp": Signature(exponential),
-    "log": Signature(_log, (1, 2)),
+    "log": with_keywords(_log, {"x": None, "base": S.Exp1}),
     "ln": Signature(_log),
     "log2": Signature(lambda value: _log(value, S(2))),
     "log10": Signature(lambda value: _log(value, S(10))),
     "sqrt": Signature(lambda value: power(value, S.Half)),
     "cbrt": Signature(lambda value: _root(value, S(3))),
     "root": Signature(_root, (2,)),
-    "Rational": Signature(lambda p, q=S.One: _quotient(p, q), (1, 2)),
+    "Rational": Signature(lambda p, q=S.One: quotient(p, q), (1, 2)),
     "gamma": _special(sympy.gamma, orders=1, expands=True),
     "Gamma": Signature(_complete_or_upper_gamma, (1, 2)),
     "factorial": _special(sympy.factorial, orders=1, expands=True),
     "binomial": _special(_binomial, 2, orders=2),
     "beta": _special(_beta, 2, orders=2),
     "betainc": _special(sympy.betainc, 4, orders=2),
-    "Heaviside": _special(sympy.Heaviside, 1, 2),
-    "LambertW": _special(sympy.LambertW, 1, 2),
+    "Heaviside": with_keywords(_special(sympy.Heaviside).build, {"arg": None, "H0": S.Half}),
+    "LambertW": Signature(_lambert_w_in_either_order, (1, 2)),
     **{
         name: _special(getattr(sympy, name), 2, orders=1, expands=True)
         for name in ("lowergamma", "uppergamma", "expint", "besseli", "besselj", "besselk")
@@ -135,8 +163,8 @@ FUNCTIONS: dict[str, Signature] = {
     **{function.__name__: _special(function, *map(int, function.nargs)) for function in SPECIAL},
     "DiracDelta": _special(_dirac_delta),
     **{name: _special(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "Ei", "sign")},
-    **{name: _special(getattr(sympy, name)) for name in _CIRCULAR},
-    **{a + name: _special(getattr(sympy, "a" + name)) for name in _CIRCULAR for a in ("a", "arc")},
+    **{name: _special(getattr(sympy, name)) for name in CIRCULAR},
+    **{a + name: _special(getattr(sympy, "a" + name)) for name in CIRCULAR for a in ("a", "arc")},
     **dict.fromkeys(("Abs", "abs"), Signature(_abs)),
     **dict.fromkeys(("Min", "min"), _extremum(sympy.Min)),
     **dict.fromkeys(("Max", "max"), _extremum(sympy.Max)),
@@ -145,63 +173,6 @@ FUNCTIONS: dict[str, Signature] = {
     ),
 }
 
-
-def _normal_cdf(value: Expr, mean: Expr = S.Zero, deviation: Expr = S.One) -> Expr:
-    return apply("erfc", [_quotient(mean - value, deviation * sympy.sqrt(2))]) / 2
-
-
-def _normal_pdf(value: Expr, mean: Expr = S.Zero, deviation: Expr = S.One) -> Expr:
-    height = exponential(-power(_quotient(value - mean, deviation), S(2)) / 2)
-    return _quotient(height, deviation * sympy.sqrt(2 * S.Pi))
-
-
-def _as(name: str, arities: Sequence[int] = (1,), arrange: Callable = lambda *a: a) -> Signature:
-    return Signature(lambda *arguments: apply(name, arrange(*arguments)), arities)
-
-
-def _regularised(name: str) -> Signature:
-    return Signature(lambda s, z: _quotient(apply(name, [s, z]), apply("gamma", [s])), (2,))
-
-
-_SPELLINGS = {
-    # NumPy, SciPy and R
-    "pow power Power": Signature(power, (2,)),
-    "square": Signature(lambda value: power(value, S(2))),
-    "expm1": Signature(lambda value: exponential(value) - 1),
-    "log1p": _as("log", (1,), lambda value: [1 + value]),
-    "gammaln lgamma loggamma LogGamma": _as("log", (1,), lambda z: [apply("gamma", [z])]),
-    "norm.cdf pnorm ndtr": Signature(_normal_cdf, (1, 2, 3)),
-    "norm.pdf dnorm": Signature(_normal_pdf, (1, 2, 3)),
-    "gammainc": _regularised("lowergamma"),
-    "gammaincc GammaRegularized": _regularised("uppergamma"),
-    "comb choose binom Binomial": _as("binomial", (2,)),
-    "maximum pmax fmax": FUNCTIONS["Max"],
-    "minimum pmin fmin": FUNCTIONS["Min"],
-    "fabs absolute": FUNCTIONS["Abs"],
-    "heaviside": FUNCTIONS["Heaviside"],
-    "iv BesselI": FUNCTIONS["besseli"],
-    "jv BesselJ": FUNCTIONS["besselj"],
-    "kv BesselK": FUNCTIONS["besselk"],
-    **{f"{k}{n}": _as(f"bessel{k}", (1,), lambda z, n=n: [S(n), z]) for k in "ik" for n in (0, 1)},
-    **{f"bessel{k}": _as(f"bessel{k.lower()}", (2,), lambda z, n: [n, z]) for k in "IJK"},
-    # Mathematica
-    "Log": _as("log", (1, 2), lambda *arguments: arguments[::-1]),
-    "UnitStep": _as("Heaviside", (1,), lambda value: [value, S.One]),
-    "HeavisideTheta": _as("Heaviside"),
-    "Boole": Signature(lambda value: value),
-    "ExpIntegralE": FUNCTIONS["expint"],
-    "ExpIntegralEi": FUNCTIONS["Ei"],
-    "PolyLog": FUNCTIONS["polylog"],
-    "MarcumQ": FUNCTIONS["marcum_q"],
-    "ProductLog": _as("LambertW"),
-    **{
-        n.title(): FUNCTIONS[n] for n in ("exp", "sqrt", "erf", "erfc", "erfi", "sign", "factorial")
-    },
-    **{f"{arc.title()}{n.title()}": FUNCTIONS[arc + n] for n in _CIRCULAR for arc in ("", "arc")},
-    "ifelse If": Signature(None),
-}
-# Other systems' names, which are functions only directly before a bracket.
-ALIASES = {name: signature for names, signature in _SPELLINGS.items() for name in names.split()}
 
 # What \operatorname{...} means where it does not spell the function out.
 OPERATOR_NAMES = {
@@ -213,19 +184,29 @@ OPERATOR_NAMES = {
     "W": "LambertW",
     "Li": "polylog",
     "sgn": "sign",
-    **{"ar" + name: "a" + name for name in _CIRCULAR if name.endswith("h")},
+    **{"ar" + name: "a" + name for name in CIRCULAR if name.endswith("h")},
 }
 
 
-def apply(name: str, arguments: Sequence[Expr], subscript: Sequence[Expr] = ()) -> Expr:
-    if subscript:
-        name, arguments = _with_subscript(name, arguments, subscript)
-    if not (signature := FUNCTIONS.get(name) or ALIASES.get(name)):
-        return sympy.Function(name)(*arguments)
-    build, arities = signature
+# What to write where another system takes another number of arguments.
+_HINTS = {
+    "gamma": " (see lowergamma and uppergamma)",
+    "betainc": ": write betainc(a, b, 0, z), or special.betainc(a, b, z) for the regularised one",
+    "gammainc": ": write lowergamma(s, z) or uppergamma(s, z), or the library's prefix",
+    "expint": ": MATLAB's expint(z) is expint(1, z)",
+    "Ei": ": Maple's Ei(n, z) is expint(n, z)",
+    "numpy.log": ": write log(z, b) for the base b",
+    "numpy.maximum": ": write Max(a, b, c)",
+    "numpy.minimum": ": write Min(a, b, c)",
+}
+
+
+def apply(name: str, arguments: Sequence[Expr], signature: Signature | None = None) -> Expr:
+    """One of FUNCTIONS, unless the signature of another is given."""
+    build, arities, _ = signature or FUNCTIONS[name]
     if build is None or len(arguments) not in arities:
         expected = " or ".join(map(str, arities)) if len(arities) < 3 else f"at most {arities[-1]}"
-        hint = " (see lowergamma and uppergamma)" if name == "gamma" else ""
+        hint = _HINTS.get(name, "")
         raise Refusal(f"{name} takes {expected} argument(s), not {len(arguments)}{hint}")
     result = defined(build(*arguments))
     if result.is_Function and is_constant(result) and result.is_extended_real is False:
@@ -233,9 +214,10 @@ def apply(name: str, arguments: Sequence[Expr], subscript: Sequence[Expr] = ()) 
     return result
 
 
-def _with_subscript(
+def with_subscript(
     name: str, arguments: Sequence[Expr], subscript: Sequence[Expr]
 ) -> tuple[str, Sequence[Expr]]:
+    """The name and the arguments of the same call, written without a subscript."""
     if name == "beta" and len(arguments) == 2:
         return "betainc", [*arguments, *[S.Zero, *subscript][len(subscript) > 1 :]]
     if name in ("log", "sqrt", "LambertW"):

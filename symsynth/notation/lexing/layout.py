@@ -3,7 +3,6 @@
 import re
 
 from symsynth.notation.lexing.left_side import LeftSide, split_left_side
-from symsynth.notation.syntax.support import mark_support
 from symsynth.notation.tokens import BEGINS_OPERAND, ENDS_OPERAND, GAPS, Source, Token
 
 _CASES = {"cases", "dcases"}
@@ -14,10 +13,10 @@ _PUNCTUATION = {"COMMA", "PERIOD"}
 
 
 def strip_layout(source: Source, tokens: list[Token]) -> tuple[LeftSide, list[Token]]:
+    """The left side, and the rest with its line breaks and wide spaces."""
     tokens = _without_numbering(_resolve_environments(source, tokens))
     _drop_trailing(tokens)
-    left, tokens = split_left_side(tokens)
-    return left, _close_gaps(source, mark_support(source, tokens))
+    return split_left_side(tokens)
 
 
 def _resolve_environments(source: Source, tokens: list[Token]) -> list[Token]:
@@ -111,7 +110,7 @@ def _without_numbering(tokens: list[Token]) -> list[Token]:
     return result
 
 
-def _close_gaps(source: Source, tokens: list[Token]) -> list[Token]:
+def close_gaps(source: Source, tokens: list[Token]) -> list[Token]:
     """Drop line breaks and wide spaces, unless two separate formulas might then multiply."""
     result: list[Token] = []
     gap = None

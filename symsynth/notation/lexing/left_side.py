@@ -25,6 +25,8 @@ class LeftSide(NamedTuple):
     kinds: tuple[Kind, ...] = ()
     arguments: tuple[str, ...] = ()
     parameters: tuple[str, ...] = ()
+    # Whether it is a probability, as P(T > t, U > u) is, whose arguments are all times.
+    is_chance: bool = False
 
 
 _NAMES = {
@@ -40,9 +42,9 @@ _NAMES = {
 _NEED_ARGUMENTS = {"q", "rho", "psi", "R", "lambda", "r", "H", "Lambda"}
 # Over the shape of the tokens, in which n is a name.
 _CALL = re.compile(r"(nn?)(?:\((n(?:,n)*)(?:[;|](n(?:,n)*))?\))?")
-_CHANCE = re.compile(r"n\((?:(n>n(?:,n>n)*)|n<n(?:,n<n)*)\)")
+_CHANCE = re.compile(r"n\(n[<>]n(?:,n[<>]n)*\)")
 _MEAN = re.compile(r"n\(n(\(n(,n)*\))?\)(\(n(,n)*\))?")
-_SHAPES = {"NAME": "n", "FUNCTION": "n", "OPEN": "(", "CLOSE": ")"}
+_SHAPES = {"NAME": "n", "FUNCTION": "n", "OPEN": "(", "CLOSE": ")", "AND": ","}
 
 
 def split_left_side(tokens: list[Token]) -> tuple[LeftSide, list[Token]]:
@@ -61,8 +63,8 @@ def split_left_side(tokens: list[Token]) -> tuple[LeftSide, list[Token]]:
 def _read(tokens: list[Token]) -> LeftSide | None:
     shape = "".join(_SHAPES.get(token.type) or token.value[0] for token in tokens)
     names = [token.value for token in tokens if token.type in ("NAME", "FUNCTION")]
-    if (chance := _CHANCE.fullmatch(shape)) and names[0] in ("P", "Pr"):
-        return LeftSide((Kind.SURVIVAL if chance[1] else Kind.DISTRIBUTION,), tuple(names[2::2]))
+    if _CHANCE.fullmatch(shape) and names[0] in ("P", "Pr"):
+        return _chance(names[1:], re.findall("[<>]", shape))
     if _MEAN.fullmatch(shape) and names[0] == "E" and names[1].partition("_")[0] == "T":
         return LeftSide((Kind.MEAN,), tuple(names[2:]))
     if not (call := _CALL.fullmatch(shape)):
@@ -75,10 +77,23 @@ def _read(tokens: list[Token]) -> LeftSide | None:
     return LeftSide(kinds, tuple(names[first : first + count]), tuple(names[first + count :]))
 
 
+def _chance(names: list[str], signs: list[str]) -> LeftSide | None:
+    """P(T > t, U > u) or P(T < t). In P(t < T) the capital shows which name is the run time."""
+    arguments, kinds = [], set()
+    for random, sign, bound in zip(names[::2], signs, names[1::2], strict=True):
+        is_mirrored = random[0].islower() and bound[0].isupper()
+        arguments.append(random if is_mirrored else bound)
+        is_beyond = sign == ("<" if is_mirrored else ">")
+        kinds.add(Kind.SURVIVAL if is_beyond else Kind.DISTRIBUTION)
+    return LeftSide(tuple(kinds), tuple(arguments), is_chance=True) if len(kinds) == 1 else None
+
+
 def check_arguments(source: Source, left: LeftSide, variables: Sequence[str]) -> None:
     """They are timeouts, or the variables in order. Parameters may follow."""
     if not left.arguments or TIMEOUT.fullmatch(left.arguments[0]):
         return
+    if len(set(left.arguments)) < len(left.arguments):
+        raise source.error(0, "the left side has an argument twice: give each run time its own")
     own = [name for name in left.arguments if name in variables]
     in_order = own == list(variables[: len(own)]) or len(own) == 1
     if not (own and in_order and own == list(left.arguments[: len(own)])):

@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 from symsynth.core.errors import InputError
-from symsynth.notation.building.functions import ALIASES, FUNCTIONS, MARGINAL, OPERATOR_NAMES
+from symsynth.notation.building.functions import FUNCTIONS, MARGINAL, OPERATOR_NAMES
+from symsynth.notation.building.other_systems import ALIASES
 from symsynth.notation.lexing.brackets import LOGICAL, partners
 from symsynth.notation.lexing.words import is_variable
 from symsynth.notation.names import is_letter
@@ -13,13 +14,15 @@ from symsynth.notation.tokens import Source, Style, Token
 
 _BESSEL = re.compile(r"([IK])_([0-9]+)")
 _BESSEL_OF_A_NAME = re.compile(r"([IK])_([A-Za-z]+)")
+_LOWER_LAMBERT = "W_-1"
 _NORMAL = {"Phi": "norm.cdf", "phi": "norm.pdf", "varphi": "norm.pdf"}
 # Letters that commonly denote a function, with what to write for it.
 _CUSTOMARY = {
     "H|u|theta|Theta": "Heaviside(...)",
     "Phi|phi|varphi|Psi|delta|psi|zeta|F|J_.*": "the function's formula",
     "E": "the expectation's value",
-    "W": "LambertW(...)",
+    "W|W_[0+]": "LambertW(...)",
+    "W_-": "LambertW(..., -1)",
     "E_.*": "expint(n, ...)",
     "I_.*": "besseli(n, ...)",
     "K_.*": "besselk(n, ...)",
@@ -99,7 +102,7 @@ class _Roles:
         r"""Where the arguments of this name would open. \Gamma^{2}(s) has its power first."""
         token, start = self.tokens[index], index + 1
         typeset = token.style is Style.LETTER and token.value in ("Gamma", "gamma")
-        if typeset or _BESSEL.fullmatch(token.value):
+        if typeset or _BESSEL.fullmatch(token.value) or token.value == _LOWER_LAMBERT:
             start = self.past_scripts(index)
         elif MARGINAL.fullmatch(token.value):
             end = self.past_scripts(index)
@@ -168,6 +171,8 @@ class _Roles:
         order = _BESSEL_OF_A_NAME.fullmatch(name)
         is_bessel = _BESSEL.fullmatch(name) or (order and order[2] in self.parameters)
         if is_bessel and not (spaced or is_parameter):
+            return name
+        if name == _LOWER_LAMBERT and not (is_parameter or name in self.mapped):
             return name
         if name in _NORMAL and not (spaced or is_parameter or name in self.mapped):
             return _NORMAL[name]

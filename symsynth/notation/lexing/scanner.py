@@ -3,9 +3,11 @@
 import re
 import unicodedata
 
-from symsynth.notation.building.functions import ALIASES, FUNCTIONS, OPERATOR_NAMES
+from symsynth.notation.building.functions import FUNCTIONS, OPERATOR_NAMES
+from symsynth.notation.building.other_systems import ALIASES
+from symsynth.notation.lexing import libraries
 from symsynth.notation.names import GREEK, GREEK_LETTERS, SUBSCRIPTS, canonical_name
-from symsynth.notation.size_limits import MAX_NAME
+from symsynth.notation.size_limits import MAX_NAME, Refusal
 from symsynth.notation.tokens import Source, Style, Token
 
 _SPELLINGS = {
@@ -26,6 +28,7 @@ _SPELLINGS = {
     ("RELATION", "=="): "= == :=",
     ("RELATION", "!="): r"!= ≠ \ne \neq",
     ("RELATION", "∈"): r"in ∈ \in",
+    ("ROUGHLY", "≈"): r"≈ ≃ ∼ ≲ ≳ ≪ ≫ ∝ \approx \simeq \sim \lesssim \gtrsim \ll \gg \propto",
     ("AND", "and"): r"and && ∧ \& \wedge \land",
     ("OR", "or"): r"or ∨ \vee \lor",
     ("NOT", "not"): r"not ¬ \neg \lnot",
@@ -42,7 +45,8 @@ _SPELLINGS = {
     ("CLOSE", "{"): "}",
     ("CLOSE", r"\{"): r"\} \rbrace",
     ("CLOSE", "|"): r"\rvert",
-    ("CONSTANT", "oo"): r"oo inf Inf infinity ∞ \infty",
+    ("CONSTANT", "oo"): r"oo inf Inf infinity Infinity ∞ \infty",
+    **{("CONSTANT", name): name for name in ("EulerGamma", "Catalan", "GoldenRatio")},
     ("CONSTANT", "True"): "True true",
     ("CONSTANT", "False"): "False false",
     ("CONSTANT", "nan"): "nan NaN zoo",
@@ -71,7 +75,8 @@ _LEXEME = re.compile(
     | (?P<otherwise> (?i: other\s?wise | else\s?where | (?:every|any)where\s+else | o\.\s?w\b\.?
         | (?:in\s+|for\s+)?all\s+other\s+(?:cases|values) ) (?![A-Za-z]) )
     | (?P<condition> (?:for\s+(?:all|any|every) | such\s+that)\b | \\forall(?![A-Za-z]) | ∀ )
-    | (?P<module> (?:(?:np|numpy|math|mpmath|s[cp]|sympy|scipy|special|stats)\.)+(?=[A-Za-z]) )
+    | (?P<qualified> (?:(?:np|numpy|math|mp|mpmath|s[cp]|sympy|scipy|special|stats)\.)+
+        (?:norm\.)?[A-Za-z][A-Za-z0-9_]* )
     | (?P<operator> \\(?:mathbb|mathbf|mathcal|mathsf)\s*(?:\{\s*[EP]\s*\}|[EP]\b) | [𝔼ℙ]
         | \\operatorname\s*\{(?:E|Pr?)\}(?!\s*_) | \\Pr(?![A-Za-z]) )
     | (?P<angle> \\langle(?![A-Za-z]) | ⟨ )
@@ -81,7 +86,7 @@ _LEXEME = re.compile(
     | (?P<indicator> (?: \\math(?:bb|bbm|bf|ds)\s*(?:\{\s*[1I]\s*\}|1) | 𝟙 ) (?:\s*_)?
         | (?<!\^)1_(?=\{) | (?:I|\\chi)_(?=\{\s*(?:\\left\s*)?(?:\\\{|[\[(][^{}]*,)) )
     | (?P<number> (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:[eE][-+−]?[0-9]+)? )
-    | (?P<word> norm\.[cp]df\b | [A-Za-z][A-Za-z0-9]* )
+    | (?P<word> norm\.(?:[cp]df|sf)\b | [A-Za-z][A-Za-z0-9]* )
     | (?P<newline> \\\\ (?:\[[-0-9.]+[a-z]{2}\])? )
     | (?P<environment> \\(?:begin\s*\{(?:array|alignat\*?|alignedat)\}(?:\[[tbc]\])?\s*\{[^{}]*\}
         | begin\s*\{[A-Za-z]+\*?\}(?:\[[tbc]\])? | end\s*\{[A-Za-z]+\*?\}) )
@@ -103,7 +108,7 @@ _GROUPED = re.compile(
 )
 # TeX sets 2e-1 as 2e minus 1. Nobody writes that with a leading 1 or a decimal point.
 _EULER = re.compile("([2-9]|[1-9][0-9]+)e([-+−][1-9])")
-_MATHEMATICA = re.compile(r"\b[A-Z][a-z][A-Za-z]+\[")
+_MATHEMATICA = re.compile(r"\b(?:[A-Z][a-z][A-Za-z]+|If)\[")
 _PLAIN_INDEX = re.compile(r"[\w,+-]+")
 _PROSE = {"BREAK", "IF", "AND", "OR", "COMMA", "OTHERWISE", "otherwise", "condition"}
 
@@ -120,17 +125,15 @@ class _Scanner:
         self.text = source.text
         self.tokens: list[Token] = []
         self.start = self.end = 0
-        # Where the last \substack, module prefix and \text with words inside it end.
-        self.stack_end = self.module_end = self.text_end = -1
+        # Where the last \substack and \text with words inside it end.
+        self.stack_end = self.text_end = -1
 
     def scan(self) -> list[Token]:
         while match := _LEXEME.match(self.text, self.end):
             self.start, self.end = match.span()
             if self.start == self.text_end:
                 continue
-            if match[0] == "where" and self.start == self.module_end:
-                self.emit("FUNCTION", "ifelse")
-            elif match[0] in _FIXED:
+            if match[0] in _FIXED:
                 self.emit(*_FIXED[match[0]])
             elif match.lastgroup != "space":
                 getattr(self, str(match.lastgroup))(match[0])
@@ -152,8 +155,9 @@ class _Scanner:
     def word(self, text: str) -> None:
         is_call = self.text.startswith(("(", "["), self.end)
         # Without a module in front, k0(1 + x) is a product, and so is lgamma(n) beside an l.
-        is_product = len(text) < 3 or (text == "lgamma" and re.search(r"\bl\b", self.text))
-        if is_call and text in ALIASES and (self.start == self.module_end or not is_product):
+        is_short = len(text) < 3 and not self.text.startswith("If[", self.start)
+        is_product = is_short or (text == "lgamma" and re.search(r"\bl\b", self.text))
+        if is_call and text in ALIASES and not is_product:
             self.emit("FUNCTION", text)
         elif text == "Pi" and _MATHEMATICA.search(self.text):
             self.emit("CONSTANT", "pi")
@@ -166,8 +170,12 @@ class _Scanner:
     def condition(self, text: str) -> None:
         self.emit("IF", "if")
 
-    def module(self, text: str) -> None:
-        self.module_end = self.end
+    def qualified(self, text: str) -> None:
+        name_start = text.index("norm.") if ".norm." in text else text.rindex(".") + 1
+        try:
+            self.emit(*libraries.resolve(text[:name_start], text[name_start:][:MAX_NAME]))
+        except Refusal as refusal:
+            raise self.source.error(self.start, str(refusal)) from None
 
     def operator(self, text: str) -> None:
         self.emit("NAME", "E" if re.search("[E𝔼]", text) else "P", Style.LETTER)

@@ -6,6 +6,7 @@ from itertools import pairwise
 from lark import Tree
 
 from symsynth.notation.lexing.left_side import split_left_side
+from symsynth.notation.names import TIMEOUT
 from symsynth.notation.syntax.tree import (
     CONDITIONS,
     Node,
@@ -126,4 +127,6 @@ def _may_be_listed(value: Node, following: Node, variables: Sequence[str]) -> bo
     if kind(value) != "NAME" or value.value in names_in(following):
         return False
     name = chain(chain(following, "conjunction")[0], "comparison")[0]
-    return kind(name) == "NAME" and (value.value in variables or name.value not in variables)
+    if kind(name) != "NAME" or TIMEOUT.fullmatch(name.value):
+        return False
+    return value.value in variables or name.value not in variables
