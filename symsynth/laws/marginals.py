@@ -11,6 +11,7 @@ from symsynth.core.errors import InputError
 from symsynth.core.exact import exactly
 from symsynth.core.expressions import special, substitute, symbols_of
 from symsynth.core.storage import stored
+from symsynth.core.symbols import x
 from symsynth.laws import scipy_marginals
 from symsynth.laws.description import Hazard, Part
 from symsynth.laws.reading import STAND_INS, Reader, random_symbols
@@ -67,7 +68,8 @@ def frozen(source: Any) -> Any:
     if is_list(source):
         return tuple(map(frozen, source))
     if scipy_marginals.is_from_scipy(source):
-        return scipy_marginals.density_of(source)
+        # Bound, its x cannot be taken for a parameter of that name.
+        return sp.Lambda(x, scipy_marginals.density_of(source))
     return source._sympy_() if _is_fitted(source) else source
 
 
@@ -120,6 +122,8 @@ def read_marginal(source: Any, v: Symbol, reader: Reader) -> Node:
         return Constant(v, reader.read(source))
     if isinstance(source, sp.Basic) and random_symbols(source):
         return Part((v,), reader.read(_density_of(source, v, reader.variables)))
+    if isinstance(source, sp.Lambda) and source.variables == (x,):
+        return Part((v,), reader.read(substitute(source.expr, {x: v})))
     left = left_side(source)
     if reader.variables[1:] and {Kind.DENSITY, Kind.MEAN}.isdisjoint(left.kinds or [Kind.MEAN]):
         raise InputError(

@@ -280,6 +280,11 @@ def _as_expression(source: object) -> Expr:
         source = source._sympy_()
     if _is_condition(source):
         return sp.Piecewise((1, source), (0, True))
+    if isinstance(source, sp.Lambda):
+        raise InputError(
+            "a formula is needed here; a distribution of one run time goes in a list of "
+            "marginals, or stands alone with restart=True"
+        )
     if isinstance(source, Expr) and not source.is_Matrix:
         _check_size(source)
         if random := random_symbols(source):

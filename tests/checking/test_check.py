@@ -69,7 +69,7 @@ def test_true_claims_in_other_forms_are_proved(density, formula):
         (PAIR, f"{PAIR_ET} + sqrt((a - 100b)^2) + a - 100b", lambda p: p["a"] > 100 * p["b"]),
         (PAIR, f"Piecewise((1, Eq(a, 7)), ({PAIR_ET}, True))", lambda p: p["a"] == 7),
         ("exp(-x-y)", "1 + (3 <= tau <= 3)", lambda p: p["tau"] == 3),
-        ("exp(-x-y)", "(tau > 0)", lambda p: True),
+        ("exp(-x-y)", r"\mathbb{1}(\tau > 0)", lambda p: True),
         ("exp(-x-y)", "1.0000000001", lambda p: True),
         ("exp(-x-y)", "1 + atan(tau - 50) + atan(1/(tau - 50)) + pi/2", lambda p: p["tau"] > 50),
         ("exp(-x-y)", "1 + (sin(tau) + tau > 10^4)", lambda p: p["tau"] > 9000),

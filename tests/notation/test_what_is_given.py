@@ -1,6 +1,7 @@
 """Each thing that a user gives is taken for what it is: a law, a range, a time or a claim."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -34,6 +35,11 @@ def test_a_distribution_is_not_its_own_survival_function(law):
 def test_a_distribution_is_no_number(use, given):
     with pytest.raises(ss.InputError):
         use(given)
+
+
+def test_a_parameter_named_x_does_not_reach_into_a_scipy_marginal():
+    d = ss.derive([stats.gamma(3), "x exp(-x v)"], variables="u v", values={"x": 2})
+    assert d.means == pickle.loads(pickle.dumps(d)).means == (3, sp.S.Half)
 
 
 class ShapeAndRate(stats.rv_continuous):
@@ -125,7 +131,7 @@ def test_values_keep_the_run_times_of_a_left_side():
     [("P(T>t, U>t) = e^{-3t}", {}), ("P(T>t, U>u) = e^{-t-2u}", {"restart": True})],
 )
 def test_a_probability_has_one_bound_for_each_algorithm(law, options):
-    with pytest.raises(ss.InputError, match="twice|2 variables"):
+    with pytest.raises(ss.InputError, match=r"twice|2 variables"):
         ss.derive(law, **options)
 
 
