@@ -140,6 +140,7 @@ def _arguments_of(owner, name, policy):
     """What the policy passes to this function when it minimises its mean."""
     with mock.patch.object(owner, name, side_effect=_Intercepted) as spy, suppress(_Intercepted):
         policy.least_mean(53)
+    assert spy.called, f"the least mean of this policy does not come from {owner.__name__}.{name}"
     return spy.call_args.args
 
 
@@ -151,7 +152,7 @@ def geometric_bound_up_to(policy, high):
 
 
 def recursion_bound(policy, overhead, excess):
-    """The backward recursion's bound for a pair, from a second mean found `excess` times too high."""
+    """The recursion's bound for a pair, from a second mean found `excess` times too high."""
     rest = minimizing.alone(policy.law, 1, 60)
     rest = replace(rest, value=rest.value * excess, exact=None)
     found = minimizing.preceded(policy.law, 0, rest, Rational(overhead), 60, 1e-9, 53)

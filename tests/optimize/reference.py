@@ -19,7 +19,7 @@ from tests.policies.reference import luby
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 # Panels that double in length follow both a singularity at the start and a slow tail.
-_DOUBLING = 2.0 ** np.arange(-40, 41)
+_DOUBLING = 2.0 ** np.arange(-28, 41)
 # An integral to infinity diverges if its last panel still holds this share of it.
 _DIVERGENT_SHARE = 1e-6
 # The attempts that are reached with less than this chance are left out of a series.
@@ -27,7 +27,7 @@ _NEGLIGIBLE_CHANCE = 1e-24
 
 
 def integral(function, end, corners):
-    """From 0 to `end` by Gauss–Legendre quadrature, of a function that is smooth between corners."""
+    """From 0 to `end` by Gauss–Legendre, of a function that is smooth between the corners."""
     last = float(min(end, _DOUBLING[-1]))
     marks = np.array([0, last, *_DOUBLING, *map(float, corners)])
     marks = np.unique(marks[(marks >= 0) & (marks <= last)])
@@ -204,7 +204,7 @@ class Phases:
 
 
 class Restarts:
-    """Attempt by attempt. `factors` gives the multiples of the timeout, in order."""
+    """Attempt by attempt. In a subclass, `factors` gives the multiples of the timeout, in order."""
 
     # The value at τ = 0 is a limit, so a bound that holds for all τ > 0 holds there too.
     has_value_at_zero = False
@@ -281,7 +281,7 @@ class Luby(Restarts):
 
     def _restarted(self, timeout, cost):
         """The same sum on arrays, since a short timeout takes many thousands of attempts."""
-        for octaves in count(8, 2):
+        for octaves in range(8, 21, 2):
             levels = _luby_levels(octaves)
             limits = [2**level * timeout for level in range(octaves)]
             failures = np.array([self._failure(limit) for limit in limits])
@@ -289,6 +289,7 @@ class Luby(Restarts):
             if reached[-1] < _NEGLIGIBLE_CHANCE:
                 times = np.array([self._length(limit) for limit in limits]) + cost * failures
                 return float(reached[:-1] @ times[levels])
+        raise AssertionError("a million attempts are not enough")
 
 
 @cache

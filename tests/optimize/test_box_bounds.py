@@ -7,6 +7,7 @@ import pytest
 from tests.optimize import box_properties, boxes
 from tests.optimize.cases import Case, parameters
 from tests.optimize.trial import shared_trial
+from tests.support import slow
 
 QUANTITIES = ("mean", "work", "deadline")
 # What may be minimised under a bound on work. A quantile uses the bounds of a deadline.
@@ -65,11 +66,11 @@ def test_proven_quantile_is_not_too_high(case):
     ("case", "objective", "is_limited"),
     [
         (Case("pair", "dependent"), "deadline", False),
-        (Case("hedge", "masses"), "mean", True),
-        (Case("triple", "three dependent"), "mean", False),
+        slow(Case("hedge", "masses"), "mean", True),
+        slow(Case("triple", "three dependent"), "mean", False),
         (Case("hedge twice", "slow helpers"), "deadline", True),
         (Case("resume", "common shock"), "deadline", False),
-        (Case("luby", "two speeds"), "mean", False),
+        slow(Case("luby", "two speeds"), "mean", False),
     ],
     ids=str,
 )
@@ -86,6 +87,7 @@ def test_tail_of_poisson_restarts_claims_nothing_on_a_box(case):
     assert found == {0}
 
 
+@pytest.mark.slow
 def test_attempts_that_never_finish_are_bounded_by_infinity():
     bounds = shared_trial(Case("fixed", "late start")).bounds("mean")
     assert bounds.by_corners([(0, 0.25)]) == inf > bounds.by_corners([(0.25, 0.75)])

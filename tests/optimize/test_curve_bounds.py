@@ -35,6 +35,7 @@ def test_search_keeps_every_timeout_bounded(case):
     curve_properties.search_keeps_every_timeout_bounded(shared_trial(case))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overhead", [0, OVERHEAD], ids=str)
 def test_recursion_allows_for_the_gap_of_later_stages(overhead):
     trial = shared_trial(Case("pair", "infinite mean", overhead))

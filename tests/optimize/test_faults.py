@@ -11,6 +11,7 @@ import pytest
 from tests.optimize import box_properties, curve_properties, dual_properties, internals
 from tests.optimize.cases import OVERHEAD, QUICK, SLOW, Case
 from tests.optimize.trial import Trial, Unsound
+from tests.support import slow
 
 PAIR = Case("pair", "dependent")
 MASSES = Case("pair", "masses", OVERHEAD)
@@ -106,7 +107,9 @@ def test_fault_in_dual_numbers_is_caught(fault, monkeypatch):
         dual_properties.value_and_slopes_are_enclosed(IN_DUALS[fault])
 
 
-@pytest.mark.parametrize("fault", IN_BOUNDS)
+@pytest.mark.parametrize(
+    "fault", [fault if case in QUICK else slow(fault) for fault, (_, case) in IN_BOUNDS.items()]
+)
 def test_fault_in_a_bound_is_caught(fault, monkeypatch):
     check, case = IN_BOUNDS[fault]
     # Not the shared trial, whose caches would hide the fault or keep its values.
