@@ -1,6 +1,7 @@
 """Whether any law composed from the whole input grammar gets a wrong answer, a traceback or a hang.
 
 python -m tests.benchmarks.grammar --start 0 --count 2000 --limit 120
+python -m tests.benchmarks.grammar --kinds series may-hang --count 50
 """
 
 import argparse
@@ -30,9 +31,9 @@ def _stages(draw):
         yield {"verdict": verdict}
 
 
-def _result(seed, limit):
+def _result(seed, kinds, limit):
     """In a child, so that a draw that hangs costs only its limit."""
-    draw, start = generate(seed), perf_counter()
+    draw, start = generate(seed, kinds), perf_counter()
     record = run_cold(_stages, draw, limit=limit)
     verdict = record.get("verdict", Verdict())
     if error := record.get("error"):
@@ -41,13 +42,14 @@ def _result(seed, limit):
     return Result(draw, verdict, perf_counter() - start)
 
 
-def _results(seeds, limit, jobs):
+def _results(seeds, kinds, limit, jobs):
     if jobs == 1:
-        yield from (_result(seed, limit) for seed in seeds)
+        yield from (_result(seed, kinds, limit) for seed in seeds)
         return
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"))
     try:
-        for future in as_completed([pool.submit(_result, seed, limit) for seed in seeds]):
+        futures = [pool.submit(_result, seed, kinds, limit) for seed in seeds]
+        for future in as_completed(futures):
             yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
@@ -84,6 +86,9 @@ def main():
     parser.add_argument("--start", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many draws")
     parser.add_argument("--seeds", type=int, nargs="+", help="these seeds instead")
+    parser.add_argument(
+        "--kinds", nargs="+", choices=KINDS, default=KINDS, help="only these; seeds then differ"
+    )
     parser.add_argument("--limit", type=float, default=60, help="seconds a call, then a hang")
     parser.add_argument("--jobs", type=int, default=1, help="draws at a time")
     parser.add_argument("--verbose", action="store_true", help="show every draw as it finishes")
@@ -94,7 +99,7 @@ def main():
     preload()
     seeds = options.seeds or range(options.start, options.start + options.count)
     results = []
-    for result in _results(seeds, options.limit, options.jobs):
+    for result in _results(seeds, options.kinds, options.limit, options.jobs):
         results.append(result)
         if result.verdict.findings or result.seconds > SLOW or options.verbose:
             print(_describe(*result), end="\n\n", flush=True)

@@ -33,10 +33,15 @@ def minimize(trial):
     require_close(f"evaluate at {what}", again, value, 10.0 ** (3 - best.digits))
 
 
+def _is_plain(derivation):
+    """SymPy's own value of a `Sum` is slow, and may be wrong."""
+    return derivation.closed_form and not derivation.expected_time.has(sp.Sum)
+
+
 def formula(trial):
     """The closed form, with its parameters where its conditions hold."""
     d, sizes = trial.general, trial.draw.timeouts[0]
-    if not d.closed_form or not trial.conditions_hold():
+    if not _is_plain(d) or not trial.conditions_hold():
         return
     point = dict(zip(d.taus, map(exact, trial.times(sizes)), strict=True))
     found = d.expected_time.subs(trial.values(d)).subs(point).evalf(30, maxn=1000)
@@ -50,7 +55,7 @@ def lambdify(trial):
     """The closed form in SciPy, where 53 bits and the range of floats suffice."""
     d, sizes = trial.derivation, trial.draw.timeouts[0]
     right = trial.right(sizes)
-    if not d.closed_form or not 1e-6 <= trial.unit <= 1e6 or not math.isfinite(right):
+    if not _is_plain(d) or not 1e-6 <= trial.unit <= 1e6 or not math.isfinite(right):
         return
     times = [np.float64(exact(time)) for time in trial.times(sizes)]
     try:

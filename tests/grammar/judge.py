@@ -4,15 +4,19 @@ import math
 import traceback
 from dataclasses import dataclass, field
 from functools import partial
+from random import Random
 from typing import NamedTuple
 
 import symsynth as ss
-from tests.grammar import comparisons, relations
+from tests.grammar import comparisons, policy_comparisons, relations
 from tests.grammar.trial import Trial, Wrong
 
 # From the worst to the best.
 OUTCOMES = ("wrong", "traceback", "hang", "refused", "undecided", "right")
 FAILURES = OUTCOMES[:3]
+# A draw with a policy has more calls, so only this share of them goes on to a relation.
+_RELATED_SHARE = 0.4
+_OUT_OF_TIME = "no answer within"
 
 
 class Finding(NamedTuple):
@@ -53,6 +57,21 @@ def _refuse(trial):
     raise Wrong("it is no distribution, but was accepted")
 
 
+def _policy_calls(trial):
+    random = Random(f"questions {trial.draw.seed}")
+    yield "work", policy_comparisons.work
+    for question in policy_comparisons.choose(trial, random):
+        yield question.__name__, partial(question, random=random)
+    yield "minimize", policy_comparisons.minimize
+    if random.random() < _RELATED_SHARE:
+        yield _relation(trial)
+
+
+def _relation(trial):
+    relation, random = relations.choose(trial)
+    return relation.__name__, partial(relation, random=random)
+
+
 def _calls(trial):
     """Each call is chosen once those before it have run."""
     if trial.draw.kind == "invalid":
@@ -66,11 +85,14 @@ def _calls(trial):
         yield "subs", _subs
     if trial.derivation is None:
         return
-    for comparison in (comparisons.evaluate, comparisons.lambdify, comparisons.minimize):
-        yield comparison.__name__, comparison
+    yield "evaluate", comparisons.evaluate
+    yield "lambdify", comparisons.lambdify
+    if trial.law.policy:
+        yield from _policy_calls(trial)
+        return
+    yield "minimize", comparisons.minimize
     if not trial.law.joint:
-        relation, random = relations.choose(trial)
-        yield relation.__name__, partial(relation, random=random)
+        yield _relation(trial)
 
 
 def progress(draw):
@@ -87,6 +109,9 @@ def progress(draw):
             verdict.findings.append(Finding("wrong", name, str(error)))
         except ss.UndecidedError as error:
             verdict.findings.append(Finding("undecided", name, str(error)[:300]))
+            # The remaining calls would most likely each take as long, to say the same.
+            if draw.law.policy and str(error).startswith(_OUT_OF_TIME):
+                break
         except ss.InputError as error:
             verdict.findings.append(Finding("refused", name, str(error)[:300]))
         except Exception:

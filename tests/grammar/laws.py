@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import symsynth as ss
+from tests.grammar.policies import PAUSE, Phases, Restarts
 from tests.grammar.shapes import Shape
 
 
@@ -50,6 +51,9 @@ class Law:
     overhead: str = "0"
     values: tuple[tuple[str, str], ...] = ()
     time_limit: int = 0
+    # With None it is the paper's, or fixed restarts of a lone algorithm, and only ET is judged.
+    policy: Phases | Restarts | None = None
+    normalize: bool = True
 
     @property
     def algorithms(self):
@@ -61,7 +65,7 @@ class Law:
 
     def with_values(self, text):
         values = dict(self.values)
-        return re.sub(r"\b[abks]\b", lambda name: f"({values[name[0]]})", text)
+        return re.sub(r"\b[abkpsKN]\b", lambda name: f"({values[name[0]]})", text)
 
     def time(self, size):
         """A time in the law's unit, as `evaluate` takes it."""
@@ -70,8 +74,9 @@ class Law:
     def arguments(self):
         is_survival = self.form == "survival"
         found = {"survival": self._law()} if is_survival else {"density": self._law()}
-        found |= {} if is_survival else {"normalize": True}
+        found |= {"normalize": True} if self.normalize and not is_survival else {}
         found |= {"restart": True} if self.restart else {}
+        found |= self.policy.arguments(product(PAUSE, self.unit)) if self.policy else {}
         found |= {"overhead": product(self.overhead, self.unit)} if self.overhead != "0" else {}
         return found | {"time_limit": self.time_limit}
 

@@ -5,26 +5,34 @@ from functools import lru_cache
 import numpy as np
 
 from tests.families.quadrature import Integral, evaluate
-from tests.grammar import floats
+from tests.grammar import floats, series
 
-_AGREEMENT = 1e-9
+AGREEMENT = 1e-9
 # Panels in one unit of time, at the two resolutions.
-_RESOLUTIONS = (5, 7)
+RESOLUTIONS = (5, 7)
 # A timeout this close below a point mass is taken to be on it.
-_NUDGE = 1 + 1e-14
+NUDGE = 1 + 1e-14
 _SEARCH = np.union1d(np.geomspace(1e-9, 1e9, 500), np.arange(1, 20_000) / 311.7)
 
 
 @lru_cache(64)
-def _landmarks(shape):
-    return np.array([floats.value(p) for p in shape.places]), floats.edges(shape.text, _SEARCH)
+def landmarks(shape):
+    """Its places, and where it steps or bends."""
+    places = np.array([floats.value(p) for p in shape.places])
+    if shape.series:
+        return places, series.edges(shape.series)
+    return places, floats.edges(shape.text, _SEARCH)
+
+
+def with_values(law, shape):
+    return shape._replace(text=law.with_values(shape.text))
 
 
 class _Unit:
     """The run time U of one shape: P(U > t), E[min(U, t)], and the mass before normalising."""
 
     def __init__(self, shape, is_survival, resolution):
-        places, edges = _landmarks(shape)
+        places, edges = landmarks(shape)
         steps = np.geomspace(1e-7, 0.3, 2 * resolution)
         graded = np.outer(places, 1 + np.concatenate([-steps, [0], steps])).ravel()
         even = np.arange(1, 64 * resolution) / resolution
@@ -38,22 +46,30 @@ class _Unit:
     def _function(self, u):
         return floats.value(self._shape.text, U=u)
 
-    def at(self, t):
-        finite = np.where(np.isinf(t), 0, t)
+    def beyond(self, t):
         if self._is_survival:
-            beyond, capped = evaluate(self._function, t), self._integral.below(t)
+            return evaluate(self._function, t)
+        return self._integral.above(t) / self.mass
+
+    def at(self, t):
+        finite, beyond = np.where(np.isinf(t), 0, t), self.beyond(t)
+        if self._is_survival:
+            capped = self._integral.below(t)
         else:
-            beyond = self._integral.above(t) / self.mass
             capped = self._moment.below(t) / self.mass + finite * beyond
         endless = np.isinf(t) & (not self._shape.has_mean)
         return np.where(np.isinf(t), 0, beyond), np.where(endless, np.inf, capped)
 
 
-_unit = lru_cache(64)(_Unit)
+@lru_cache(64)
+def unit_time(shape, is_survival, resolution):
+    if shape.series:
+        return series.Summed(shape.series, resolution)
+    return _Unit(shape, is_survival, resolution)
 
 
 def mass(shape):
-    return _unit(shape, False, _RESOLUTIONS[0]).mass
+    return unit_time(shape, False, RESOLUTIONS[0]).mass
 
 
 class Reference:
@@ -65,11 +81,11 @@ class Reference:
 
     def __call__(self, *timeouts):
         """ET at timeouts that are broadcast against each other."""
-        timeouts = [np.asarray(t, float) * _NUDGE for t in timeouts]
+        timeouts = [np.asarray(t, float) * NUDGE for t in timeouts]
         method = self._joint if self._law.joint else self._mixed
         with np.errstate(all="ignore"):
-            coarse, fine = (method(timeouts, resolution) for resolution in _RESOLUTIONS)
-            return np.where(np.isclose(coarse, fine, rtol=_AGREEMENT, atol=0), fine, np.nan)
+            coarse, fine = (method(timeouts, resolution) for resolution in RESOLUTIONS)
+            return np.where(np.isclose(coarse, fine, rtol=AGREEMENT, atol=0), fine, np.nan)
 
     def least(self):
         """The least ET on a grid that has every edge and point mass, and where it is."""
@@ -87,14 +103,11 @@ class Reference:
             for _, part in marginals[position]:
                 own = [1.0]
                 if part.shape:
-                    places, edges = _landmarks(self._shape(part))
+                    places, edges = landmarks(with_values(self._law, part.shape))
                     near = np.outer(places, 1 + np.array([0, 1e-3, 1e-2, 0.1])).ravel()
                     own = [*near, *edges[:40], *np.geomspace(0.02, 30, 80)]
                 found.append(floats.value(part.size) * np.array(own))
         return np.unique(np.concatenate(found))
-
-    def _shape(self, part):
-        return part.shape._replace(text=self._law.with_values(part.shape.text))
 
     def _marginal(self, marginal, t, resolution):
         """Its mass, P(x > t) and E[min(x, t)]."""
@@ -102,7 +115,8 @@ class Reference:
         for weight, part in marginal:
             weight, size = floats.value(weight), floats.value(part.size)
             if part.shape:
-                unit = _unit(self._shape(part), self._law.form == "survival", resolution)
+                shape = with_values(self._law, part.shape)
+                unit = unit_time(shape, self._law.form == "survival", resolution)
                 weight *= unit.mass if self._law.form == "density" else 1
                 chance, time = unit.at(t / size)
                 time = time * size

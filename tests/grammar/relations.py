@@ -27,7 +27,9 @@ def change_of_unit(trial, random):
 
 def mixture(trial, random):
     """Mixing in constant run times mixes in their ET."""
-    law = replace(trial.law, form="list") if trial.law.form == "density" else trial.law
+    law = trial.law
+    if law.form == "density":
+        law = replace(law, form="list", normalize=True)
     points = tuple((("1", Part(random.choice(("0.3", "1.1", "40")))),) for _ in range(3))
     other = replace(law, components=(("1", points[: law.algorithms]),))
     own = tuple((product("0.3", weight), marginals) for weight, marginals in law.components)
@@ -99,7 +101,7 @@ def choose(trial):
     if general.closed_form and law.overhead == "0":
         choices.append(own_formula)
     # Adding to an infinite ET alters nothing.
-    if math.isfinite(trial.right(trial.draw.timeouts[0])):
+    if general.taus and math.isfinite(trial.right(trial.draw.timeouts[0])):
         if trial.derivation.closed_form:
             choices += [altered_on_an_interval, altered_at_a_point]
         if general.parameters and general.closed_form and trial.conditions_hold():

@@ -110,6 +110,8 @@ class Shape(NamedTuple):
     # Every narrow peak and singularity is at one of these, or at 0.
     places: tuple[str, ...] = ()
     has_mean: bool = True
+    # The `Series` that the text spells, if it is a sum.
+    series: tuple | None = None
 
 
 def pick(random, table):

@@ -9,7 +9,7 @@ import pytest
 
 import symsynth as ss
 from tests.grammar import floats, shapes
-from tests.grammar.draws import KINDS, Draw, generate
+from tests.grammar.draws import BASIC_KINDS, Draw, generate
 from tests.grammar.judge import FAILURES, judge
 from tests.grammar.laws import Law, Part
 from tests.grammar.reference import Reference
@@ -35,13 +35,13 @@ LOMAX = independent(marginal("(1+U)^(-5/2)"), marginal("exp(-U/2)"))
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_slice(seed):
-    draw = generate(seed)
+    draw = generate(seed, BASIC_KINDS)
     verdict = judge(draw)
     assert verdict.outcome not in (*FAILURES, "refused"), f"{draw.law}\n{verdict.findings}"
 
 
 def test_slice_has_every_quick_kind():
-    assert {generate(seed).kind for seed in SEEDS} == set(KINDS) - {"bivariate"}
+    assert {generate(seed, BASIC_KINDS).kind for seed in SEEDS} == set(BASIC_KINDS) - {"bivariate"}
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import sympy as sp
 
 import symsynth as ss
 from tests.grammar import floats
+from tests.grammar.policy_reference import PolicyReference
 from tests.grammar.reference import Reference
 
 TOLERANCE = 1e-7
@@ -29,7 +30,7 @@ def exact(text):
 class Trial:
     def __init__(self, draw):
         self.draw, self.law = draw, draw.law
-        self.reference = Reference(draw.law)
+        self.reference = PolicyReference(draw.law) if draw.law.policy else Reference(draw.law)
         self.unit = floats.value(self.law.time("1"))
         # Double integrals are slow.
         self.digits = 8 if self.law.joint else 15
