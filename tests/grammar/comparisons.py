@@ -34,7 +34,9 @@ def minimize(trial):
 
 
 def _is_plain(derivation):
-    """SymPy's own value of a `Sum` is slow, and may be wrong."""
+    """Whether ET is a closed form with no `Sum`, whose value in SymPy is slow and may be wrong."""
+    if derivation.closed_form and derivation.expected_time.has(sp.Integral):
+        raise Wrong("closed_form is True, but expected_time holds an Integral")
     return derivation.closed_form and not derivation.expected_time.has(sp.Sum)
 
 

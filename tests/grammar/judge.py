@@ -68,7 +68,11 @@ def _policy_calls(trial):
 
 
 def _relation(trial):
-    relation, random = relations.choose(trial)
+    try:
+        relation, random = relations.choose(trial)
+    except ss.UndecidedError:
+        # Choosing asks for the formula, and the call `formula` has already recorded this.
+        relation, random = relations.change_of_unit, Random(trial.draw.seed)
     return relation.__name__, partial(relation, random=random)
 
 

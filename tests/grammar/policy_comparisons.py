@@ -31,7 +31,9 @@ def work(trial):
     for sizes in trial.draw.timeouts[:2]:
         times = trial.times(sizes)
         right = trial.unit * trial.reference.means(_values(sizes))[1]
-        require_close(f"work(*{times})", trial.derivation.work(*times), right)
+        # Some schedules rightly refuse a timeout of 0, and there the reference has no value.
+        if not math.isnan(right):
+            require_close(f"work(*{times})", trial.derivation.work(*times), right)
 
 
 def _is_chance(found, right, tolerance):

@@ -8,16 +8,18 @@ import numpy as np
 import pytest
 
 import symsynth as ss
-from tests.grammar import floats, shapes
-from tests.grammar.draws import BASIC_KINDS, Draw, generate
+from tests.grammar import floats, policy_comparisons, shapes
+from tests.grammar.draws import BASIC_KINDS, KINDS, POLICY_KINDS, Draw, generate
 from tests.grammar.judge import FAILURES, judge
 from tests.grammar.laws import Law, Part
+from tests.grammar.policies import HEDGE
 from tests.grammar.reference import Reference
 from tests.grammar.shapes import Shape
 
 # Chosen for speed. Any change to the generator changes what they stand for.
 SEEDS = (0, 1, 2, 3, 6, 9, 10, 11, 17, 19, 21, 22, 26, 28, 29, 30)
 SEEDS += (31, 36, 37, 39, 40, 41, 42, 43, 45, 46, 52, 68, 74, 126)
+POLICY_SEEDS = (28, 200, 206, 209, 210, 219, 222, 228, 240, 248)
 
 
 def marginal(text, *places):
@@ -33,11 +35,27 @@ POINTS = (("0.1", Part("0.1")), ("0.9", Part("100")))
 LOMAX = independent(marginal("(1+U)^(-5/2)"), marginal("exp(-U/2)"))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_slice(seed):
-    draw = generate(seed, BASIC_KINDS)
+def require_no_fault(draw):
     verdict = judge(draw)
     assert verdict.outcome not in (*FAILURES, "refused"), f"{draw.law}\n{verdict.findings}"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_slice(seed):
+    require_no_fault(generate(seed, BASIC_KINDS))
+
+
+@pytest.mark.parametrize("seed", POLICY_SEEDS)
+def test_slice_with_policies(seed):
+    require_no_fault(generate(seed, POLICY_KINDS))
+
+
+def test_slice_has_every_kind_with_a_policy():
+    assert {generate(seed, POLICY_KINDS).kind for seed in POLICY_SEEDS} == set(POLICY_KINDS)
+
+
+def test_every_kind_is_drawn_by_default():
+    assert {generate(seed).kind for seed in range(120)} == set(KINDS)
 
 
 def test_slice_has_every_quick_kind():
@@ -95,6 +113,40 @@ def test_judge_catches_a_missed_minimum(monkeypatch):
     missed = replace(best, timeouts=(math.inf,), value=2)
     monkeypatch.setattr(ss.Derivation, "minimize", lambda *_, **__: missed)
     assert ("wrong", "minimize") in outcomes(LOMAX)
+
+
+HEDGED = replace(independent(EXPONENTIAL, marginal("exp(-U/2)")), policy=HEDGE)
+
+
+@pytest.mark.parametrize("method", ["work", "tail", "quantile"])
+def test_judge_catches_a_wrong_value_under_a_policy(monkeypatch, method):
+    if method != "work":
+        question = getattr(policy_comparisons, method)
+        monkeypatch.setattr(policy_comparisons, "choose", lambda *_: [question])
+    assert not outcomes(HEDGED, "phases")
+    right = getattr(ss.Derivation, method)
+    monkeypatch.setattr(ss.Derivation, method, lambda *a, **k: right(*a, **k) * (1 + 1e-5))
+    assert ("wrong", method) in outcomes(HEDGED, "phases")
+
+
+@pytest.mark.parametrize("name", ["minimize_within_work", "minimize_deadline", "minimize_quantile"])
+def test_judge_catches_a_missed_minimum_under_a_policy(monkeypatch, name):
+    monkeypatch.setattr(
+        policy_comparisons, "choose", lambda *_: [getattr(policy_comparisons, name)]
+    )
+    assert not outcomes(HEDGED, "phases")
+    minimize = ss.Derivation.minimize
+
+    def never_hedge(d, **objective):
+        value = d.evaluate(math.inf)
+        if "deadline" in objective:
+            value = d.tail(objective["deadline"], math.inf)
+        if "quantile" in objective:
+            value = d.quantile(objective["quantile"], math.inf)
+        return replace(minimize(d), timeouts=(math.inf,), value=value)
+
+    monkeypatch.setattr(ss.Derivation, "minimize", never_hedge)
+    assert {("wrong", name), ("wrong", "minimize")} <= outcomes(HEDGED, "phases")
 
 
 def test_judge_catches_an_invalid_law_that_is_accepted():
