@@ -1,16 +1,26 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# A second environment, with each dependency at its lower bound, and the tests that lean on those.
+OLDEST = $(VENV)/oldest
+LIBRARY_TESTS = tests/numerics/test_cubature.py tests/data tests/render/test_plots.py \
+	tests/notation/test_plain.py tests/notation/test_latex.py tests/notation/test_errors.py \
+	tests/derivation/test_other_laws.py tests/execution/test_combine.py \
+	tests/test_lambdify.py tests/test_settings.py tests/test_stored.py
 TWO_PEAKS = x y (e^(-(x-1)^2-(y-7)^2) + e^(-(x-7)^2-(y-1)^2))
 
-.PHONY: demo test test-all lint derivations notebooks figures
+.PHONY: demo test test-slow test-all test-oldest lint derivations notebooks figures
 
 demo: $(VENV)/installed
 	$(BIN)/symsynth derive "$(TWO_PEAKS)" --normalize --digits 50
 
 test: SELECTION = -m "not slow"
-test test-all: $(VENV)/installed-for-tests
+test-slow: SELECTION = -m slow
+test test-slow test-all: $(VENV)/installed-for-tests
 	$(BIN)/python -m pytest -n auto --dist worksteal $(SELECTION)
+
+test-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/python -m pytest -n auto --dist worksteal -m "not slow" $(LIBRARY_TESTS)
 
 lint: $(VENV)/installed-for-tests
 	$(BIN)/ruff check .
@@ -39,3 +49,10 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-for-tests: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
 	touch $@ $(VENV)/installed
+
+$(OLDEST)/installed: pyproject.toml .ci/lower_bounds.py | $(BIN)/python
+	$(PYTHON) -m venv $(OLDEST)
+	$(BIN)/python .ci/lower_bounds.py > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python -m pip install --quiet --requirement $(OLDEST)/bounds.txt \
+		hypothesis pandas pytest pytest-xdist
+	touch $@
