@@ -6,6 +6,7 @@ for libraries that they do not need. Every submodule is private.
 
 import lazy_loader
 
+from symsynth.core import forks as _forks
 from symsynth.core import storage as _storage
 
 __version__ = "0.1.0"
@@ -18,3 +19,4 @@ def _load(kind: str, *arguments: object) -> object:
 
 
 _storage.keep_former_modules()
+_forks.make_forks_wait_for_imports()

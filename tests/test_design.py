@@ -86,7 +86,7 @@ def test_the_example_in_each_docstring(name, tmp_path, monkeypatch):
 def test_a_new_pickle_names_no_private_module(name):
     data = pickle.dumps(released(name))
     words = [word for _, word, _ in pickletools.genops(data) if isinstance(word, str)]
-    assert not [word for word in words if word.startswith(("symsynth.", "mpmath"))]
+    assert not [word for word in words if word.startswith(("symsynth.", "mpmath", "numpy"))]
     assert_says_the_same(pickle.loads(data), PRINTED[name])
 
 

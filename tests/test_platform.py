@@ -1,5 +1,6 @@
 """Living with threads, other users of FLINT, odd interpreters and other versions of mpmath."""
 
+import os
 import pickle
 import shlex
 import subprocess
@@ -103,3 +104,66 @@ def test_progress_needs_no_standard_error(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "stderr", None)
     table = ss.measure({"nap": time.sleep}, [0.01, 0.02], tmp_path / "runs.csv", cutoff=5)
     assert len(ss.read_runtimes(table).tasks) == 2
+
+
+FORK = """
+import multiprocessing, os, sys, threading, time
+import symsynth as ss
+
+started = threading.Event()
+
+def hold_the_lock():
+    from symsynth.numerics.guard import guarded
+    guarded(lambda: (started.set(), time.sleep(600)))()
+
+def import_on_first_use():
+    threading.Thread(target=lambda: ss.derive("exp(-x-y)"), daemon=True).start()
+    while "sympy" not in sys.modules:
+        time.sleep(0.001)
+    started.set()
+
+def work():
+    sys.exit(bool(ss.derive("exp(-x-y/2)/2").evaluate(0) != 2))
+
+threading.Thread(target=globals()[sys.argv[1]], daemon=True).start()
+started.wait()
+child = multiprocessing.get_context("fork").Process(target=work)
+child.start()
+child.join(100)
+status = child.exitcode
+child.kill()
+os._exit(status != 0)
+"""
+
+
+@pytest.mark.parametrize("other_thread", ["hold_the_lock", "import_on_first_use"])
+def test_a_child_forked_while_another_thread_works_can_derive(other_thread):
+    assert subprocess.run([sys.executable, "-c", FORK, other_thread], cwd=ROOT).returncode == 0
+
+
+WITHOUT_PSUTIL = """
+import sys
+sys.modules["psutil"] = None
+import symsynth as ss
+
+for name in ss.__all__:
+    getattr(ss, name)
+assert ss.check("exp(-x-y/2)/2", "1 + exp(-tau)").status == "proved"
+assert ss.schedule({"quick": [1, 1, 90], "steady": [4, 6, 9]}, exact=True).mean == 4
+for run in (
+    lambda: ss.combine([(abs, None)])(1),
+    lambda: ss.measure({"a": abs}, [1], "a.csv", cutoff=1),
+):
+    try:
+        run()
+    except ss.SymsynthError as error:
+        print(error)
+"""
+
+
+def test_without_psutil_only_running_is_refused(tmp_path):
+    command, environment = [sys.executable, "-c", WITHOUT_PSUTIL], {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.stdout.count("pip install psutil") == 2, done.stderr

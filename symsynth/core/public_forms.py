@@ -1,9 +1,12 @@
 """Formulas as users get them, and as the engine holds them.
 
-Users get integrals that SymPy will evaluate, and functions that work under `lambdify`. SymPy has no
-SciPy code for `expint`, `hyper` and `polylog`, and SciPy's incomplete gamma and beta functions are
-nan unless their shapes are positive. In those cases a result holds a subclass of SymPy's function,
-of the same name, which calls mpmath.
+Users get integrals that SymPy will evaluate, and functions that work under `lambdify`. Where
+SymPy's own function would not, a result holds a subclass of the same name:
+
+- SymPy has no SciPy code for `expint`, `hyper`, `meijerg` and `polylog`.
+- Its code for the incomplete gamma and beta functions is nan unless their shapes are positive, and
+  is a product without brackets, which is wrong in a power or a denominator.
+- On every copy it turns erfc(-z) into 2 - erfc(z), which loses all digits in the tail.
 """
 
 from functools import cmp_to_key
@@ -14,19 +17,48 @@ from sympy import Basic
 
 from symsynth.core import sums
 from symsynth.core.expressions import InertIntegral, rebuild, substitute
+from symsynth.core.storage import reduced
+
+# How many of the first arguments must be positive for SciPy's function to serve.
+_SHAPES = {sp.uppergamma: 1, sp.lowergamma: 1, sp.betainc: 2}
 
 
-class _ByMpmath:
+class _Lasting:
+    """Stays a subclass when it is copied, pickled, evaluated or differentiated."""
+
     original: Any
     args: tuple
-    _mpmath_name: str
 
     @classmethod
     def eval(cls, *args: Basic) -> Basic | None:
         found = cls.original.eval(*args)
         return None if found is None else public_form(found)
 
+    def fdiff(self, argindex: int = 1) -> Basic:
+        return public_form(self.original.fdiff(self, argindex))
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return reduced("Function", self.original.__name__, *self.args)
+
+
+class _Unreflected(_Lasting):
+    @classmethod
+    def eval(cls, *args: Basic) -> Basic | None:
+        (z,) = args
+        if z.could_extract_minus_sign() and not z.is_infinite:
+            return None
+        return super().eval(z)
+
+
+class _ByMpmath(_Lasting):
+    # mpmath's function, with a `{}` for each argument.
+    _call: str
+
     def _numpycode(self, printer: Any) -> str:
+        shapes = self.args[: _SHAPES.get(self.original, 0)]
+        by_scipy = getattr(printer, f"_print_{self.original.__name__}", None)
+        if by_scipy and _prints_scipy(printer) and shapes and all(s.is_positive for s in shapes):
+            return f"({by_scipy(self)})"
         names: dict[Basic, str] = {}
 
         def named(arg: Basic) -> str:
@@ -35,41 +67,55 @@ class _ByMpmath:
             return names.setdefault(arg, f"a{len(names)}")
 
         # A plain name would meet SciPy's function of that name.
-        function = f"__import__('mpmath').{self._mpmath_name}"
-        call = f"{function}({', '.join(map(named, self.args))}).real"
+        mpmath = "__import__('mpmath')"
+        call = f"{mpmath}.{self._call.format(*map(named, self.args))}.real"
+        function = f"{mpmath}.workprec(53)(lambda {', '.join(names.values())}: {call})"
         vectorize = printer._module_format("numpy.vectorize")
-        vectorized = f"{vectorize}(lambda {', '.join(names.values())}: {call}, otypes='d')"
-        return f"{vectorized}({', '.join(map(printer._print, names))})"
+        return f"{vectorize}({function}, otypes='d')({', '.join(map(printer._print, names))})[()]"
 
-    def __reduce_ex__(self, protocol: object) -> tuple[Any, tuple]:
-        return self.original, self.args
+
+def _prints_scipy(printer: Any) -> bool:
+    return "scipy" in printer.language.lower()
+
+
+def _subclass(original: Any, behaviour: type, **members: str) -> Any:
+    return type(original)(
+        original.__name__, (behaviour, original), {"original": original, **members}
+    )
 
 
 _SUBCLASSES: dict[type, Any] = {
-    original: type(original)(
-        original.__name__, (_ByMpmath, original), {"original": original, "_mpmath_name": name}
-    )
-    for original, name in (
-        (sp.uppergamma, "gammainc"),
-        (sp.betainc, "betainc"),
-        (sp.expint, "expint"),
-        (sp.hyper, "hyper"),
-        (sp.polylog, "polylog"),
+    original: _subclass(original, _ByMpmath, _call=call)
+    for original, call in (
+        (sp.uppergamma, "gammainc({}, {})"),
+        (sp.lowergamma, "gammainc({}, 0, {})"),
+        (sp.betainc, "betainc({}, {}, {}, {})"),
+        (sp.expint, "expint({}, {})"),
+        (sp.hyper, "hyper({}, {}, {})"),
+        (sp.meijerg, "meijerg({}, {}, {})"),
+        (sp.polylog, "polylog({}, {})"),
     )
 }
+_SUBCLASSES[sp.erfc] = _subclass(sp.erfc, _Unreflected)
 
 
-def _is_beyond_scipy(node: Basic) -> bool:
-    shapes = {sp.uppergamma: node.args[:1], sp.betainc: node.args[:2]}.get(type(node))
-    return type(node) in _SUBCLASSES and not (shapes and all(s.is_positive for s in shapes))
+def _needs_subclass(node: Basic) -> bool:
+    if type(node) is sp.erfc:
+        return bool(node.args[0].could_extract_minus_sign())
+    return type(node) in _SUBCLASSES
 
 
 def _held(function: Any, args: Any) -> Basic:
     return sp.Function.__new__(function, *args, evaluate=False)
 
 
+def held_by_name(name: str, *args: Basic) -> Basic:
+    """One of the subclasses, from its pickle."""
+    return _held(_SUBCLASSES[getattr(sp, name)], args)
+
+
 def public_form(expr: Basic) -> Basic:
-    nodes = [node for node in expr.atoms(*_SUBCLASSES) if _is_beyond_scipy(node)]
+    nodes = [node for node in expr.atoms(*_SUBCLASSES) if _needs_subclass(node)]
     changes = {n: _held(_SUBCLASSES[type(n)], map(public_form, n.args)) for n in nodes}
     for node in expr.atoms(InertIntegral):
         changes[node] = sp.Integral(*map(public_form, node.args))

@@ -1,4 +1,4 @@
-"""Pickles that keep opening when classes move, and when mpmath changes its own format.
+"""Pickles that keep opening when classes move, and when mpmath or NumPy changes its own format.
 
 A new pickle names only `symsynth._load` and a kind from the table below. Those of version 0.1 name
 private modules, which the same table keeps importable.
@@ -6,6 +6,8 @@ private modules, which the same table keeps importable.
 
 import sys
 from importlib import import_module
+from itertools import chain
+from operator import is_not
 from types import ModuleType
 from typing import Any, TypeVar
 
@@ -13,16 +15,20 @@ Class = TypeVar("Class", bound=type)
 
 # For each kind: where it is now, and where version 0.1 had it if that was elsewhere.
 _KINDS = {
+    "Array": ("core.storage:_array", None),
     "Attempt": ("execution.combining:Attempt", None),
     "Box": ("data.fitting.boxes:Box", None),
     "Case": ("optimize.symbolic:Case", "optimize.cases:Case"),
     "Cases": ("results.cases:Cases", None),
     "CensoredTimes": ("data.fitting.censoring:CensoredTimes", "data.fitting.survival:Runs"),
+    "Combined": ("execution.combining:Combined", None),
     "Derivation": ("results.derivation:from_fields", "derivation.result:_restore"),
     "Estimate": ("data.fitting.likelihood:Estimate", None),
     "Evidence": ("data.scheduling.schedules:Evidence", "data.scheduling.result:Evidence"),
+    "Function": ("core.public_forms:held_by_name", None),
     "InputError": ("core.errors:InputError", "errors:InputError"),
     "Interval": ("data.fitting.boxes:Interval", None),
+    "Luby": ("policies.restarts.luby:luby", None),
     "Marginal": ("data.fitting.parametric:_Marginal", None),
     "Measurement": ("execution.measuring:Measurement", None),
     "Mixture": ("laws.marginals:Mixture", None),
@@ -36,6 +42,7 @@ _KINDS = {
     "Sample": ("data.fitting.sample:Sample", None),
     "Schedule": ("data.scheduling.schedules:Schedule", "data.scheduling.result:Schedule"),
     "ScheduleStage": ("data.scheduling.schedules:Stage", "data.scheduling.result:Stage"),
+    "SpecialFunction": ("numerics.special:by_name", None),
     "Stage": ("policies.policy:Stage", "derivation.result:Stage"),
     "Step": ("core.blocks:Step", "steps:Step"),
     "StepFit": ("data.fitting.step:StepFit", None),
@@ -48,6 +55,8 @@ _KINDS = {
 }
 # These go by their public names, also in reprs and tracebacks.
 _EXPORTED = ("Mixture", "Optimum", "Runtimes", "Schedule", "Verdict")
+# How far into lists and mappings numbers are looked for. A user's own value may hold itself.
+_DEEPEST = 4
 
 
 def _find(place: str) -> Any:
@@ -94,10 +103,51 @@ class _Number:
         return reduced("Number", *self._parts)
 
 
-def _portable(value: Any) -> Any:
-    if type(value).__name__ == "mpf":
+class _Array:
+    """Stands for an array or a scalar of NumPy, whose own pickles name its private modules."""
+
+    def __init__(self, array: Any, is_scalar: bool) -> None:
+        content = array.ravel().tolist() if array.dtype == object else array.tobytes()
+        self._parts = array.dtype.str, array.shape, content, is_scalar
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced("Array", *self._parts)
+
+
+def _portable(value: Any, depth: int = _DEEPEST) -> Any:
+    kind = type(value)
+    if kind.__name__ == "mpf":
         return _Number(value)
-    return tuple(map(_portable, value)) if type(value) is tuple else value
+    if kind.__module__ == "numpy":
+        return _portable_array(value)
+    if kind in (tuple, list) and depth:
+        items = [_portable(item, depth - 1) for item in value]
+        return kind(items) if any(map(is_not, items, value)) else value
+    if kind is dict and depth:
+        pairs = [(_portable(k, depth - 1), _portable(v, depth - 1)) for k, v in value.items()]
+        return dict(pairs) if any(map(is_not, chain(*pairs), chain(*value.items()))) else value
+    return value
+
+
+def _portable_array(value: Any) -> Any:
+    import numpy as np
+
+    if isinstance(value, np.str_):
+        return str(value)
+    is_scalar = isinstance(value, np.generic)
+    if (is_scalar or type(value) is np.ndarray) and value.dtype.kind in "biufcUO":
+        return _Array(value, is_scalar)
+    return value
+
+
+def _array(dtype: str, shape: tuple[int, ...], content: bytes | list, is_scalar: bool) -> Any:
+    import numpy as np
+
+    flat = (
+        np.frombuffer(content, dtype) if isinstance(content, bytes) else np.fromiter(content, dtype)
+    )
+    array = flat.reshape(shape).copy()
+    return array[()] if is_scalar else array
 
 
 def _number(sign: int, mantissa: int | str, exponent: int, bits: int) -> Any:

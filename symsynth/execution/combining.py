@@ -10,7 +10,7 @@ from symsynth.core.blocks import Block, verbatim
 from symsynth.core.errors import InputError, SymsynthError
 from symsynth.core.options import flag
 from symsynth.core.run_table import SOLVED, TIMEOUT
-from symsynth.core.storage import stored
+from symsynth.core.storage import reduced, stored
 from symsynth.execution.algorithm import (
     Algorithm,
     Runnable,
@@ -109,7 +109,7 @@ class Combined:
         self.close()
 
     def __reduce__(self) -> tuple:
-        return Combined, (self._stages, False, self._cutoff)
+        return reduced("Combined", self._stages, False, self._cutoff)
 
 
 def combine(

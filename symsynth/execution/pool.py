@@ -10,6 +10,7 @@ import threading
 import weakref
 from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from multiprocessing.connection import Pipe
 from typing import IO, Any, cast
 
@@ -37,8 +38,7 @@ class Pool:
     """Warm supervisors: one for each callable and one for all commands, per concurrent call."""
 
     def __init__(self, share_stdin: bool = False) -> None:
-        if not hasattr(os, "fork"):
-            raise SymsynthError("running and measuring need Linux or macOS; on Windows, use WSL")
+        _require_processes()
         self._share_stdin = share_stdin
         self._lock = threading.Lock()
         self._idle: list[_Supervisor] = []
@@ -87,6 +87,17 @@ class Pool:
         unwanted.stop()
         unwanted.release()
         self._all.discard(unwanted)
+
+
+def _require_processes() -> None:
+    if sys.platform in ("emscripten", "wasi"):
+        raise SymsynthError("running and measuring start processes, which WebAssembly cannot do")
+    if not hasattr(os, "fork"):
+        raise SymsynthError("running and measuring need Linux or macOS; on Windows, use WSL")
+    if find_spec("psutil") is None:
+        raise SymsynthError(
+            "running and measuring need psutil to stop what runs too long: pip install psutil"
+        )
 
 
 class _Supervisor:

@@ -1,6 +1,7 @@
 """Balls (a midpoint and a radius that is sure to cover the error), and their precision."""
 
 import math
+import os
 import threading
 from collections.abc import Callable
 
@@ -14,9 +15,33 @@ MAX_DIGITS = 10_000
 TOO_DEEP = "a triple integral or deeper with no closed form, which is beyond the quadrature"
 NAN = arb("nan")
 INFINITY = arb("inf")
+# Up to this precision a double integral may come from a table, whose digits do not grow with it.
+TABLE_BITS = 80
+
+
+class _Lock:
+    """A reentrant lock that a forked child gets free, if it was another thread that held it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._free_in_child)
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def _free_in_child(self) -> None:
+        if self._lock.acquire(blocking=False):
+            self._lock.release()
+        else:
+            self._lock = threading.RLock()
+
 
 # FLINT's precision is one setting for the whole process, so threads take turns.
-LOCK = threading.RLock()
+LOCK = _Lock()
 # Has a `watchdog` while this thread is inside a guarded call, which holds the lock throughout.
 TURN = threading.local()
 
@@ -30,13 +55,13 @@ class precision:
 
     def __enter__(self) -> None:
         if self._locks:
-            LOCK.acquire()
+            LOCK.__enter__()
         self._before, ctx.prec = ctx.prec, self._bits
 
     def __exit__(self, *_: object) -> None:
         ctx.prec = self._before
         if self._locks:
-            LOCK.release()
+            LOCK.__exit__()
 
 
 def bits_for(digits: int) -> int:
@@ -50,7 +75,10 @@ def most_bits(bits: int, dimension: int) -> int:
     """How far precision may rise against cancellation. Quadrature pays dearly for it."""
     if dimension > 2:
         raise UndecidedError(f"this is {TOO_DEEP}")
-    return bits + 36 if dimension > 1 else 4 * bits + 160 if dimension else 8 * bits + 20_000
+    if dimension == 2:
+        # Beyond the table, so that quadrature on balls gets its turn where that falls short.
+        return max(bits + 36, TABLE_BITS + 1)
+    return 4 * bits + 160 if dimension else 8 * bits + 20_000
 
 
 def refine(compute: Callable[[], arb], enough: Callable[[arb], bool], bits: int, most: int) -> arb:

@@ -14,6 +14,7 @@ from typing import ParamSpec, TypeVar
 from flint import ctx
 
 from symsynth.core.errors import InputError, UndecidedError
+from symsynth.core.insulation import insulated
 from symsynth.core.progress import Clock
 from symsynth.numerics.balls import LOCK, TURN
 
@@ -60,7 +61,7 @@ class _Watchdog:
 
 
 def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Run `function` alone among threads, whatever the caller's FLINT precision, and in time."""
+    """Run `function` alone among threads, whatever the caller's settings, and in time."""
 
     @wraps(function)
     def run(*args: Arguments.args, **options: Arguments.kwargs) -> Result:
@@ -89,7 +90,7 @@ def guarded(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
                 ctx.prec, TURN.watchdog = before, None
                 gc.set_threshold(*thresholds)
 
-    return run
+    return insulated(run)
 
 
 def allow_more(seconds: float) -> None:

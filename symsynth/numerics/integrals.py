@@ -27,7 +27,7 @@ from symsynth.core.expressions import depends, derivative, outermost, size, subs
 from symsynth.numerics import quadrature
 from symsynth.numerics.analytic import on_complex_balls
 from symsynth.numerics.asymptotics import Tail
-from symsynth.numerics.balls import NAN, precision, sign_of
+from symsynth.numerics.balls import NAN, TABLE_BITS, precision, sign_of
 from symsynth.numerics.functions import on_balls
 from symsynth.numerics.growth import Growth, Span
 from symsynth.numerics.intervals import Interval, on_intervals
@@ -358,7 +358,7 @@ class _Definite:
         """A double integral on arrays, where those have the precision and the functions."""
         from symsynth.numerics.cubature.rounded import BITS
 
-        if ctx.prec > BITS + 16:
+        if ctx.prec > min(BITS + 16, TABLE_BITS):
             return None
         integrand, v, low, high = self._integrand, self._v, self._low, self._high
         values = tuple((symbol, ball.mid(), ball.rad()) for symbol, ball in point.items())

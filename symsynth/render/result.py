@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from inspect import isfunction
 from typing import Any
 
 from symsynth.core.blocks import Block, Step, Table
+from symsynth.core.insulation import insulated
 
 
 # SymPy is imported only where a formula is shown, so that `run` and `measure` do not wait for it.
@@ -13,6 +16,19 @@ class Result(ABC):
 
     __slots__ = ()
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Results compute on demand, so each public member is an entry to the library."""
+        super().__init_subclass__(**options)
+        for name, member in list(vars(cls).items()):
+            if name.startswith("_"):
+                continue
+            if isfunction(member):
+                setattr(cls, name, insulated(member))
+            elif isinstance(member, property) and member.fget is not None:
+                setattr(cls, name, member.getter(insulated(member.fget)))
+            elif isinstance(member, cached_property):
+                member.func = insulated(member.func)
+
     @abstractmethod
     def _blocks(self) -> Iterable[Block]: ...
 
@@ -20,27 +36,38 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The content as JSON types, as `--json` prints it."""
 
+    @insulated
     def latex(self) -> str:
         """Prose, equations and tables, for a document that loads amsmath."""
         from symsynth.render.latex.document import fragment
 
         return fragment(list(self._blocks()))
 
+    @insulated
     def __str__(self) -> str:
         return as_text(self._blocks())
 
     def __repr__(self) -> str:
         return str(self)
 
+    @insulated
     def _repr_markdown_(self) -> str:
         from symsynth.render.notebook import markdown
 
         return markdown(list(self._blocks()))
 
+    @insulated
     def _repr_latex_(self) -> str:
         from symsynth.render.notebook import latex_cell
 
         return latex_cell(list(self._blocks()))
+
+    @insulated
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        """IPython takes this in place of `_repr_latex_`, which only LaTeX itself can typeset."""
+        from symsynth.render.portable import portable_cell
+
+        return {"text/latex": portable_cell(list(self._blocks()))}
 
 
 def blocks_of(result: Result) -> list[Block]:

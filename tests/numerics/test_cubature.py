@@ -12,10 +12,10 @@ from scipy.optimize import minimize_scalar
 
 import symsynth as ss
 from symsynth import tau, x, y
-from symsynth.numerics.balls import precision
+from symsynth.numerics.balls import bits_for, precision, to_mpf
 from symsynth.numerics.cubature.rounded import BITS
 from symsynth.numerics.cubature.sectors import Sector, on_sectors
-from symsynth.numerics.formula import Formula
+from symsynth.numerics.formula import Formula, value_of
 from symsynth.numerics.program import Program
 from tests.support import agree_to, by_name, corpus
 
@@ -104,6 +104,34 @@ def test_a_sector_holds_every_value(expr, angle):
             not (np.angle(value) - found.first + 1e-9) % (2 * np.pi)
             > found.last - found.first + 2e-9
         )
+
+
+@extended
+@pytest.mark.parametrize("end", ["0.3", "1.01", "2.7", "11.3"])
+def test_an_end_that_is_no_double_keeps_its_last_bits(end):
+    integral = Formula(
+        sp.Integral(sp.exp(-x - y - x * y) * (1 + x), (y, 0, sp.oo), (x, tau, sp.oo))
+    )
+    with precision(128):
+        place = arb(end).mid()
+        exact = (-place).exp()
+    with precision(74):
+        found = integral(place)
+    assert found.overlaps(exact) and found.rad() < 1e-16
+
+
+def test_where_a_long_double_is_a_quad_more_digits_come_from_balls(monkeypatch):
+    monkeypatch.setattr("symsynth.numerics.cubature.rounded.BITS", 113)
+    integral = sp.Integral(sp.exp(-x * y) * x, (y, 0, 1), (x, 0, 1))
+    assert agree_to(20, to_mpf(value_of(integral, bits_for(20))), lambda: 1 / mpmath.e)
+
+
+def test_few_digits_of_what_cancels_in_a_table_come_from_balls():
+    integral = sp.Integral(sp.exp(-x * y) * x, (y, 0, 1), (x, 0, 1))
+    tiny = sp.Rational(1, 10**17)
+    assert float(value_of(integral - sp.exp(-1) + tiny, bits_for(1))) == pytest.approx(
+        1e-17, rel=0.01, abs=0
+    )
 
 
 def test_an_integrand_that_underflows():

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, overload
-from warnings import warn
 
 import numpy as np
 
 from symsynth.core.errors import InputError
+from symsynth.core.insulation import insulated, warn
 from symsynth.data.fitting.fits import Fit
 from symsynth.data.fitting.parametric import ParametricFit, fit_marginals
 from symsynth.data.fitting.sample import Sample, sample_of
@@ -41,6 +41,7 @@ def fit(
     algorithms: Names = ...,
     unsolved: Unsolved = ...,
 ) -> Fit: ...
+@insulated
 def fit(
     data: Any,
     boxes: Iterable[Sequence[Any]] | None = None,
@@ -78,7 +79,7 @@ def fit(
         found = _by_default(sample) if boxes is None else fit_boxes(sample, boxes)
     # A fit that goes straight into `derive` is never printed, so its notes would go unread.
     for message in found._warnings:
-        warn(message, stacklevel=2)
+        warn(message)
     return found
 
 

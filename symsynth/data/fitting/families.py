@@ -12,6 +12,9 @@ from symsynth.core.exact import power
 
 Rounding = Callable[[Any], Rational]
 
+# The digits of a double with no limit on the range, whatever mpmath's global precision is.
+_WIDE = mpmath.MPContext()
+
 
 @dataclass(frozen=True)
 class Family:
@@ -37,7 +40,7 @@ def _weibull(t: Symbol, shape: Rational, rate: Rational) -> Expr:
 def _weibull_parameters(rounded: Rounding, shape: float, scale: float) -> dict[str, Rational]:
     # Rounding the rate, and not the scale, keeps roots of numbers out of the formula.
     short = rounded(shape)
-    return {"shape": short, "rate": rounded(mpmath.mpf(scale) ** -float(short))}
+    return {"shape": short, "rate": rounded(_WIDE.mpf(scale) ** -float(short))}
 
 
 def _gamma(t: Symbol, shape: Rational, rate: Rational) -> Expr:
@@ -65,7 +68,7 @@ FAMILIES = {
         stats.weibull_min,
         _weibull,
         _weibull_parameters,
-        lambda shape, rate: (shape, (mpmath.mpf(rate.q) / rate.p) ** float(1 / shape)),
+        lambda shape, rate: (shape, (_WIDE.mpf(rate.q) / rate.p) ** float(1 / shape)),
     ),
     "gamma": Family(
         "gamma",
@@ -78,7 +81,7 @@ FAMILIES = {
         "lognormal",
         stats.lognorm,
         _lognormal,
-        lambda rounded, sigma, scale: {"mu": rounded(mpmath.log(scale)), "sigma": rounded(sigma)},
+        lambda rounded, sigma, scale: {"mu": rounded(_WIDE.log(scale)), "sigma": rounded(sigma)},
         lambda mu, sigma: (sigma, exp(mu)),
     ),
     "lomax": Family(

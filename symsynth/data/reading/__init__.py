@@ -1,11 +1,11 @@
 """From a file, a folder, an array or a frame to `Runtimes`."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any, Literal
 
 from symsynth.core.errors import InputError
+from symsynth.core.insulation import insulated, warn
 from symsynth.data.reading.matrix import warn_of_early_stops
 from symsynth.data.reading.options import Notes, Options, option, texts
 from symsynth.data.reading.sources import read_source
@@ -14,6 +14,7 @@ from symsynth.data.runtimes import Runtimes, WarningNote, checked_cutoff
 __all__ = ["read_runtimes"]
 
 
+@insulated
 def read_runtimes(
     source: Any,
     cutoff: float | None = None,
@@ -80,7 +81,7 @@ def read_runtimes(
         raise
     for note in notes:
         if isinstance(note, WarningNote):
-            warnings.warn(note.partition(": ")[2], stacklevel=2)
+            warn(note.partition(": ")[2])
     return runtimes
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from symsynth.core.errors import InputError
+from symsynth.core.insulation import insulated
 from symsynth.core.options import flag
 from symsynth.data.reading import read_runtimes
 from symsynth.data.runtimes import Floats, Runtimes, counted
@@ -20,6 +21,7 @@ from symsynth.data.scheduling.solver import Method
 _ASK_FOR_CUTOFF = "give a cutoff (--cutoff, or cutoff=), after which a task counts as unsolved"
 
 
+@insulated
 def schedule(
     runtimes: Any,
     exact: bool = False,

@@ -16,7 +16,8 @@ from symsynth.numerics.program import NotNumeric, Operation
 
 Long = np.longdouble
 # Half a unit in the last place, which is 2^-64 on x86 and 2^-53 where a long double is a double.
-BITS = int(np.finfo(Long).nmant) + 1
+# A quad counts as no better than x86's: `to_long` and the table's tolerance do not fill it.
+BITS = min(int(np.finfo(Long).nmant) + 1, 64)
 EPS = Long(2) ** -BITS
 # What a result may lose by underflow, in units of that.
 _UNDERFLOW = np.finfo(Long).tiny / EPS

@@ -67,6 +67,7 @@ class Table:
             self._divide((low + high) / 2, (high - low) / 2)
             self._sums, self._errors = self._gauss(self._middles, self._halves, self._degrees)
 
+    @np.errstate(all="ignore")
     def integral(self, low: arb | None = None, high: arb | None = None) -> arb:
         """Over x from `low` or up to `high`, of which at most one is given."""
         middles, halves, side = self._middles, self._halves, 1 if high is None else -1
@@ -74,15 +75,16 @@ class Table:
         if (end := high if low is None else low) is not None:
             with precision(128):
                 cut = to_long(end.log_base(2))
+            # NumPy 1 would round `cut` to the type of an array of doubles.
+            middles, halves, places = (own.astype(Long) for own in (middles, halves, places))
             bounds = bounds[side * (places - cut) > -widths - 1e-9]
             offsets = side * (middles[0] - cut)
             whole, crossed = offsets >= halves[0], abs(offsets) < halves[0]
-            middles, halves = (own[:, crossed].astype(Long) for own in (middles, halves))
+            middles, halves = middles[:, crossed], halves[:, crossed]
             # A part of a panel has a smaller error than the whole, with the same rule.
             halves[0] = (offsets[crossed] + halves[0]) / 2
             middles[0] = cut + side * halves[0]
-            with np.errstate(all="ignore"):
-                sums, errors = self._gauss(middles, halves, self._degrees[:, crossed])
+            sums, errors = self._gauss(middles, halves, self._degrees[:, crossed])
             shift = 4 * EPS * (abs(cut) + 2) * (abs(sums) / halves[0]).sum()
             total = self._sums[whole].sum() + sums.sum()
             error = self._errors[whole].sum() + errors.sum() + shift

@@ -1,5 +1,7 @@
 """Special functions that SymPy lacks. Each is monotone in its last argument."""
 
+from sympy import Expr
+
 from symsynth.numerics.special.base import SpecialFunction
 from symsynth.numerics.special.bessel import extended_gamma, marcum_q, nuttall_q
 from symsynth.numerics.special.normal import binormal, erfcx
@@ -9,12 +11,20 @@ SPECIAL: tuple[type[SpecialFunction], ...] = (binormal, extended_gamma, marcum_q
 # With the one that only the quadrature uses.
 COMPUTED: tuple[type[SpecialFunction], ...] = (*SPECIAL, erfcx)
 
+
+def by_name(name: str, *args: Expr) -> Expr:
+    """A function from its pickle."""
+    (function,) = (function for function in COMPUTED if function.__name__ == name)
+    return function(*args)
+
+
 __all__ = [
     "COMPUTED",
     "SPECIAL",
     "SpecialFunction",
     "Ti2",
     "binormal",
+    "by_name",
     "erfcx",
     "extended_gamma",
     "marcum_q",

@@ -1,5 +1,6 @@
 """What makes a function on balls a SymPy function that evaluates and lambdifies."""
 
+import math
 from typing import Any, ClassVar
 
 import mpmath
@@ -7,10 +8,14 @@ from flint import arb
 from sympy import Expr, Float, Function
 from sympy.core.function import ArgumentIndexError
 
-from symsynth.numerics.balls import from_mpf, refine, to_mpf
+from symsynth.core.insulation import insulated
+from symsynth.core.storage import reduced
+from symsynth.numerics.balls import NAN, from_mpf, refine, to_mpf
 
 _MOST_BITS = 10_000
-_FAR, _UNDERFLOW = mpmath.mpf(10) ** 400, arb((1, -1080))
+_DOUBLE_BITS = 53
+# Beyond the doubles at both ends.
+_FAR, _UNDERFLOW = arb((1, 1329)), arb((1, -1080))
 
 
 class SpecialFunction(Function):
@@ -45,24 +50,51 @@ class SpecialFunction(Function):
             Float(to_mpf(ball, prec), precision=prec) if ball.rel_accuracy_bits() > prec else None
         )
 
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return reduced("SpecialFunction", type(self).__name__, *self.args)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        """For `sympy.latex`, which would take the end of the name for a subscript."""
+        name = type(self).__name__.replace("_", r"\_")
+        power = "" if exp is None else f"^{{{exp}}}"
+        args = ", ".join(map(printer._print, self.args))
+        return rf"\operatorname{{{name}}}{power}{{\left({args} \right)}}"
+
+    def _mpmathcode(self, printer: Any) -> str:
+        """An mpf even for floats, or the value underflows where its neighbours do not."""
+        convert = printer._module_format("mpmath.mpmathify")
+        args = ", ".join(f"{convert}({printer._print(arg)})" for arg in self.args)
+        return f"{type(self).__name__}({args})"
+
     @classmethod
     def _imp_(cls, *args: Any) -> Any:
         """What `lambdify` calls, with floats, arrays or mpmath's numbers."""
+        if any(isinstance(arg, mpmath.mpf) for arg in args):
+            bits = max(mpmath.mp.prec, _DOUBLE_BITS)
+            ball = cls._at(args, bits)
+            return to_mpf(ball, bits) if ball.rel_accuracy_bits() > bits else mpmath.nan
         import numpy as np
 
-        def one(*numbers: Any) -> Any:
-            bits, is_float = max(mpmath.mp.prec, 53), isinstance(numbers[0], float)
-            if any(map(mpmath.isnan, numbers)):
-                return mpmath.nan
-            finite = (mpmath.sign(n) * _FAR if mpmath.isinf(n) else mpmath.mpf(n) for n in numbers)
-            ball = cls._value(list(map(from_mpf, finite)), bits)
-            if ball.rel_accuracy_bits() > bits:
-                return to_mpf(ball, bits)
-            return 0 if is_float and abs(ball) < _UNDERFLOW else mpmath.nan
+        return insulated(np.vectorize(cls._as_float, otypes="d"))(*args)[()]
 
-        if any(isinstance(arg, mpmath.mpf) for arg in args):
-            return one(*map(mpmath.mpf, args))
-        return np.vectorize(lambda *numbers: one(*map(float, numbers)), otypes="d")(*args)[()]
+    @classmethod
+    def _as_float(cls, *numbers: Any) -> float:
+        ball = cls._at(tuple(map(float, numbers)), _DOUBLE_BITS)
+        if ball.rel_accuracy_bits() > _DOUBLE_BITS:
+            return float(to_mpf(ball, _DOUBLE_BITS))
+        return 0.0 if abs(ball) < _UNDERFLOW else math.nan
+
+    @classmethod
+    def _at(cls, numbers: tuple[Any, ...], bits: int) -> arb:
+        balls = []
+        for number in map(mpmath.mpmathify, numbers):
+            if mpmath.isnan(number):
+                return NAN
+            if mpmath.isinf(number):
+                balls.append(_FAR if number > 0 else -_FAR)
+            else:
+                balls.append(from_mpf(number))
+        return cls._value(balls, bits)
 
     @classmethod
     def _value(cls, balls: list[arb], bits: int) -> arb:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from flint import arb, ctx
+from flint import acb, arb, ctx
 from sympy import Expr, S, besseli, besselk, exp, oo, sqrt
 
 from symsynth.core.exact import power
@@ -12,6 +12,8 @@ from symsynth.numerics.special.base import SpecialFunction
 
 _MOST_TERMS = 100_000
 _HUGE = arb((1, 100))
+# The series of `extended_gamma` grows dearer with b/z, and is summed only below this.
+_LARGEST_RATIO = 150
 
 
 class extended_gamma(SpecialFunction):
@@ -48,12 +50,37 @@ class extended_gamma(SpecialFunction):
         whole = 2 * b ** (s / 2) * (2 * b.sqrt()).bessel_k(s)
         return whole if z.is_zero() else whole - b**s * _extended_series(-s, b, b / z)
 
+    @classmethod
+    def _value(cls, balls: list[arb], bits: int) -> arb:
+        """A single value can afford a quadrature, where `ball` has only a bound."""
+        s, b, z = balls
+        with precision(bits + 64):
+            if z > _LARGEST_RATIO - 1 and b > (_LARGEST_RATIO - 1) * z:
+                return _by_quadrature(s, b, z)
+        return super()._value(balls, bits)
+
+
+def _by_quadrature(s: arb, b: arb, z: arb) -> arb:
+    """In the logarithm of t, where the integrand is entire, and relative to its value at `peak`."""
+
+    def exponent(u: acb) -> acb:
+        return s * u - u.exp() - b * (-u).exp()
+
+    peak = z.max(b.sqrt()).mid()
+    end = (3 * (peak + abs(s)) + ctx.prec).upper()
+    top = exponent(acb(peak.log())).real.mid()
+    tolerance = arb((1, 24 - ctx.prec))
+    body = acb.integral(
+        lambda u, _: (exponent(u) - top).exp(), z.log(), end.log(), tolerance, tolerance
+    )
+    return body.real * top.exp() + end.gamma_upper(s).union(arb(0))
+
 
 def _extended_series(s: arb, b: arb, z: arb) -> arb:
     """The sum of (-b)^k/k!·Γ(s - k, z), whose rest is below (b/z)^k/k! times the first term."""
     if z > _HUGE:
         return _HUGE.gamma_upper(s).union(arb(0))
-    if not (y := (b / z).upper()) < 150:
+    if not (y := (b / z).upper()) < _LARGEST_RATIO:
         return (z.gamma_upper(s) if b.is_zero() else NAN) if not y.is_finite() else _rough(s, b, z)
     lost, count, rest = int(3 * float(y)), 1, y
     while not rest < arb((1, -ctx.prec - lost)):

@@ -13,6 +13,7 @@ from flint import arb
 from sympy import Expr, Function, Integer, S
 
 from symsynth.core.blocks import Step, prose
+from symsynth.core.storage import reduced
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.duals import Number
 from symsynth.optimize.search import Effort
@@ -31,6 +32,9 @@ class luby(Function):
             return None
         half = 1 << (int(n).bit_length() - 1)
         return Integer(half) if n == 2 * half - 1 else cls(n - half + 1)
+
+    def __reduce_ex__(self, protocol: object) -> tuple:
+        return reduced("Luby", *self.args)
 
 
 class LubyRestart(Growing):

@@ -91,6 +91,11 @@ def _in_text(character: str) -> str:
     return f"[U+{ord(character):04X}]"
 
 
+def is_sign(character: str) -> bool:
+    """Whether only the fonts of mathematics have it, as they do Greek letters."""
+    return character in _SIGNS
+
+
 def in_math(character: str) -> str:
     """One character in mathematics, by commands that pdflatex, MathJax and KaTeX all know."""
     if character.isascii() and character.isalnum():
