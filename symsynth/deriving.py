@@ -73,7 +73,7 @@ def derive(
         # A dry reading tells which parameters there are; real ones cannot simplify away.
         dry = replace(question, real=()).read(question.policy.algorithms, tuple(given))
         for name in given:
-            arguments.parameter(name, dry.parameters, dry.reader.families)
+            arguments.parameter(name, [*dry.parameters, *dry.cancelled], dry.reader.families)
         question = replace(question, values=given)
     return Derivation(question)
 

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from flint import arb
 from sympy import Expr, Rational, Symbol
 
 from symsynth.checking.comparison import UNCLAIMED
-from symsynth.checking.counterexample import value_at
+from symsynth.checking.counterexample import FEWEST_DIGITS, ball_at, digits_in_common
 from symsynth.checking.verdict import Verdict
 from symsynth.core.errors import SymsynthError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws.time_scales import SHARES, marginal_quantiles
-from symsynth.numerics.balls import bits_for, from_mpf, precision, to_mpf
+from symsynth.numerics.balls import bits_for, to_mpf
 from symsynth.policies.policy import Policy
 from symsynth.policies.question import Question
 
@@ -24,7 +23,7 @@ def by_values(
     question: Question, policy: Policy, claim: Expr, of: str, at: list[Expr] | None
 ) -> Verdict:
     """Refuted by one point, and at best in agreement. `of` is "ET", "work" or "slope"."""
-    (t,), agreements = policy.taus, 0
+    (t,), agreements, digits = policy.taus, 0, _DIGITS
     if of == "slope" or not symbols_of(claim) <= {t, *policy.model.parameters}:
         return Verdict("undecided", "the series has no formula to compare this with.", claim)
     for values, special in _instances(question, policy):
@@ -33,26 +32,24 @@ def by_values(
             point, time = {t: timeout, **values}, special.total_time([timeout], bits_for(_DIGITS))
             if substitute(claim, point) == UNCLAIMED:
                 continue
-            claimed = value_at(substitute(claim, {UNCLAIMED: Rational(0)}), point, 5 * _DIGITS)
+            claimed = ball_at(substitute(claim, {UNCLAIMED: Rational(0)}), point, 5 * _DIGITS)
             truth = time.work() if of == "work" else time.mean()
-            if claimed is None:
-                return Verdict("undecided", f"the formula has no value at τ = {timeout}.", claim)
-            with precision(200):
-                is_equal = (
-                    truth == from_mpf(claimed)
-                    or abs(from_mpf(claimed) / truth - 1) < arb(10) ** -_DIGITS
-                )
-            if not is_equal:
+            common = digits_in_common(claimed, truth, _DIGITS)
+            if common is None:
                 named = {symbol.name: value for symbol, value in point.items()}
-                expected = to_mpf(truth)
+                values_there = to_mpf(claimed), to_mpf(truth)
                 return Verdict(
-                    "refuted", "the two differ.", claim, None, named, claimed, expected, _DIGITS
+                    "refuted", "the two differ.", claim, None, named, *values_there, _DIGITS
                 )
+            if common < FEWEST_DIGITS:
+                reason = f"the formula could not be computed at τ = {timeout}."
+                return Verdict("undecided", reason, claim)
+            digits = min(digits, common)
             agreements += 1
     if not agreements:
         return Verdict("undecided", "no point was found at which to compare the two.", claim)
-    reason = f"equal to {_DIGITS} digits at {agreements} points, but the series has no closed form."
-    return Verdict("agrees", reason, claim, digits=_DIGITS)
+    reason = f"equal to {digits} digits at {agreements} points, but the series has no closed form."
+    return Verdict("agrees", reason, claim, digits=digits)
 
 
 def _instances(question: Question, policy: Policy) -> Iterator[tuple[dict[Symbol, Expr], Policy]]:

@@ -11,22 +11,20 @@ from sympy import Expr, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.checking.by_values import by_values
+from symsynth.checking.claims import not_understood, read_claim
 from symsynth.checking.comparison import UNCLAIMED, Comparison
-from symsynth.checking.counterexample import value_at
+from symsynth.checking.counterexample import FEWEST_DIGITS, value_at
 from symsynth.checking.coverage import Coverage, Side
-from symsynth.checking.expectations import expectation, other_names
 from symsynth.checking.instances import instances
 from symsynth.checking.numbers import Printed, against_number, mean_names
 from symsynth.checking.termwise import equal_term_by_term
 from symsynth.checking.verdict import Verdict, about
 from symsynth.core.errors import InputError, UndecidedError
 from symsynth.core.expressions import substitute, symbols_of
-from symsynth.core.sums import indexed_in
+from symsynth.core.sums import indexed_in, is_infinite_series
 from symsynth.deriving import derive
-from symsynth.integration.summation import closed_sums
 from symsynth.integration.sympy_fallback import SympyFallback
-from symsynth.laws.validation import check_functions, weight_for_mass_1
-from symsynth.notation import ClaimContext
+from symsynth.laws.validation import weight_for_mass_1
 from symsynth.numerics.balls import precision
 from symsynth.numerics.guard import guarded
 from symsynth.objectives.timeouts import read_timeouts
@@ -80,28 +78,31 @@ def _quantity(of: str, d: Derivation) -> str:
 @guarded
 def _check(d: Derivation, formula: Any, of: str, at: Any) -> Verdict:
     question, policy = record_of(d)
+    doubt = None if Printed.of(formula) else not_understood(policy, formula, of)
     at = [] if at is None and not policy.taus and of in _OF_TIMEOUTS else at
     if at is not None:
         if of not in ("ET", "work"):
             raise InputError("timeouts can be fixed only for ET and the work")
         at = read_timeouts(at if isinstance(at, list | tuple) else [at], policy)
-        if Printed.of(formula) is None and (claim := _read(policy, formula)).has(*policy.taus):
+        if Printed.of(formula) is None and (claim := read_claim(policy, formula)).has(*policy.taus):
             formula = substitute(claim, dict(zip(policy.taus, at, strict=True)))
     printed, is_one_number = Printed.of(formula), of not in _OF_TIMEOUTS or at is not None
-    if d.parameters and of == "timeout":
-        verdict = _against_cases(policy, _read(policy, formula))
+    if policy.model.parameters and of == "timeout":
+        verdict = _against_cases(policy, read_claim(policy, formula))
     elif of in OPTIMA or (
         is_one_number and policy.is_numeric and (printed or _has_only_numbers(policy, of))
     ):
         verdict = against_number(
-            d, printed or substitute(_read(policy, formula), {UNCLAIMED: S.Zero}), of, at
+            d, printed or substitute(read_claim(policy, formula), {UNCLAIMED: S.Zero}), of, at
         )
     elif of in _OF_TIMEOUTS and not policy.has_formula:
-        verdict = by_values(question, policy, _read(policy, formula), of, at)
+        verdict = by_values(question, policy, read_claim(policy, formula), of, at)
     else:
         truth = partial(_truth, of=of, at=at)
         verdict = _compare(question, policy, formula, truth, of == "ET" and at is None)
-    return about(verdict, policy.model.public(policy.model.written))
+    if doubt and verdict.status in ("refuted", "undecided"):
+        verdict = Verdict("undecided", f"{doubt}.", verdict.claim)
+    return about(verdict, policy.model.public(policy.model.shown))
 
 
 def _has_only_numbers(policy: Policy, of: str) -> bool:
@@ -128,36 +129,6 @@ def _against_cases(policy: Policy, claim: Expr) -> Verdict:
     return _unrefuted(comparison, claim, (*policy.law.assumptions.conditions(), *own))
 
 
-def _read(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
-    """In the derivation's own symbols. The paper writes τ_1 where there is only one timeout."""
-    reader = policy.model.reader
-    names = {t.name: t for t in policy.taus} | {t.name.replace("tau", "τ"): t for t in policy.taus}
-    if len(policy.taus) == 1:
-        names |= {"tau_1": policy.taus[0], "tau1": policy.taus[0], "τ_1": policy.taus[0]}
-    names = {name: S.Zero if t in zeros else t for name, t in names.items()}
-    times = {v.name: v for v in policy.law.variables}
-    times |= {name: v for name, v in other_names(policy.law).items() if name not in reader.known}
-    known = {**reader.known, **times, **names}
-    own = replace(reader, known=known, originals={}, taken_as_positive=set())
-    claim = own.read(
-        formula, claim=ClaimContext(times, partial(expectation, policy.law), UNCLAIMED)
-    )
-    opaque = dict.fromkeys([UNCLAIMED, *claim.atoms(AppliedUndef)], S.Pi)
-    check_functions(substitute(claim, opaque), ())
-    for symbol in symbols_of(claim) - {*policy.taus, *policy.model.parameters}:
-        allowed = ", ".join(s.name for s in (*policy.taus, *policy.model.parameters))
-        if (
-            symbol in policy.law.variables
-            or not (policy.model.parameters or reader.families)
-            or symbol.name.startswith("tau")
-        ):
-            raise InputError(f"the formula holds {symbol}, but it can only depend on {allowed}")
-    # A series is closed only if it converges wherever the derivation holds.
-    assumptions = policy.law.assumptions.including(symbols_of(claim) - {*policy.taus})
-    closed = closed_sums(claim, assumptions)
-    return closed if assumptions.known == policy.law.assumptions.known else claim
-
-
 def _truth(policy: Policy, zeros: Sequence[Symbol], of: str, at: list[Expr] | None) -> Expr:
     if of == "slope":
         return substitute(policy.gradient[0], dict.fromkeys(zeros, S.Zero))
@@ -173,26 +144,28 @@ def _compare(
     question: Question, policy: Policy, formula: Any, truth: Side, is_mean: bool
 ) -> Verdict:
     """`is_mean` says that the truth is ET as a function of the timeouts."""
-    shown, conditions = _read(policy, formula), tuple(policy.conditions)
+    shown, conditions = read_claim(policy, formula), tuple(policy.conditions)
     stated = sp.And.make_args(shown.args[0].cond) if _shown(shown) != shown else ()
     comparison, jumps = _comparison(), is_mean and policy.jumps_at_zero
     if (true := truth(policy, ())).has(sp.Sum) or shown.has(sp.Sum):
         if equal_term_by_term(policy, _shown(shown), true, _comparison):
             positive = [sp.Gt(t, 0, evaluate=False) for t in policy.taus if jumps]
-            reason = "the difference is zero by exact algebra, term by term."
+            reason = "the difference is zero by exact algebra, term by term"
+            if any(map(is_infinite_series, sp.Tuple(shown, true).atoms(sp.Sum))):
+                reason += ", wherever the series converge absolutely"
             conditions = (*conditions, *stated, *positive)
-            return Verdict("proved", reason, _shown(shown), S.Zero, conditions=conditions)
+            return Verdict("proved", f"{reason}.", _shown(shown), S.Zero, conditions=conditions)
         if indexed_in(sp.Tuple(shown, true)):
             gap = "the general terms could not be shown to be equal"
             return _by_instances(question, policy, shown, truth, is_mean, gap)
     question, tied = _without_mass_conditions(question, policy)
-    coverage = Coverage(lambda at, zeros: _read(at, formula, zeros), truth, comparison, jumps)
+    coverage = Coverage(lambda at, zeros: read_claim(at, formula, zeros), truth, comparison, jumps)
     coverage.visit(question, tied)
     if comparison.is_refuted:
         return _refutation(comparison, shown, policy.taus)
     if comparison.gaps and shown.has(AppliedUndef) | tied.model.written.has(AppliedUndef):
         return _by_instances(
-            question, tied, _read(tied, formula), truth, is_mean, comparison.gaps[0]
+            question, tied, read_claim(tied, formula), truth, is_mean, comparison.gaps[0]
         )
     if coverage.regions > 1:  # the other orders of the parameters were covered too
         conditions = tuple(
@@ -215,7 +188,7 @@ def _unrefuted(comparison: Comparison, shown: Expr, conditions: tuple) -> Verdic
         reason = "the difference is zero by exact algebra."
         return Verdict("proved", reason, shown, S.Zero, conditions=conditions)
     findings = comparison.findings
-    if comparison.left_out or not findings.agreements or findings.digits < 8:
+    if comparison.left_out or not findings.agreements or findings.digits < FEWEST_DIGITS:
         reason = (comparison.left_out or comparison.gaps)[0]
         return Verdict("undecided", f"{reason}.", shown, conditions=conditions)
     reason = f"equal to {findings.digits} digits at {findings.agreements} points"

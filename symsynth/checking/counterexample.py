@@ -16,6 +16,7 @@ from symsynth.core.expressions import integral_depth, substitute, symbols_of
 from symsynth.core.numbers import decimal
 from symsynth.numerics.balls import (
     INFINITY,
+    NAN,
     has_sign,
     precision,
     refine,
@@ -31,6 +32,8 @@ from symsynth.regions.signs import evident_sign
 from symsynth.regions.singularities import margins
 from symsynth.regions.subdivision import sign_changes
 
+# Agreement to fewer digits than these is no evidence.
+FEWEST_DIGITS = 8
 _FRACTIONS = (0.5, 0.2, 0.8, 0.05, 0.95, 1e-3, 0.99, 1e-6, 0.9999, 1e-10, 1 - 1e-7, 1 - 1e-10)
 # By the dimension of the quadrature: how many points, and the least and most precision.
 _EFFORT = ((240, 256, 4096), (30, 90, 90), (2, 50, 50))
@@ -144,10 +147,17 @@ def _rounded(point: Point, gap: Formula, cell: Cell, depth: int) -> dict[Symbol,
 
 
 def value_at(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> mpmath.mpf | None:
+    """A value to show. It may have fewer than `bits` correct bits, so no verdict rests on it."""
+    ball = ball_at(expr, point, bits)
+    return to_mpf(ball, bits) if ball.is_finite() or ball == INFINITY else None
+
+
+def ball_at(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> arb:
+    """A ball around the value, with `bits` correct bits if they can be had. Nan if it has none."""
     try:
         formula, places = Formula(expr), {symbol: Formula(value) for symbol, value in point.items()}
     except NotNumeric:
-        return None
+        return NAN
     bits, most = (min(bits, 60), 80) if integral_depth(expr) else (bits, 4 * bits + 2000)
 
     def compute() -> Any:
@@ -159,4 +169,23 @@ def value_at(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> mpmath.mpf 
         ball = refine(
             Formula(substitute(expr, point)), lambda b: b.rel_accuracy_bits() > bits, most, most
         )
-    return to_mpf(ball, bits) if ball.is_finite() or ball == INFINITY else None
+    return ball
+
+
+def digits_in_common(claimed: arb, truth: arb, most: int) -> int | None:
+    """To how many digits two balls are known to agree, up to `most`; None if they surely differ.
+
+    `truth` may be off by a little, since it can be a rounded number with more than `most` digits.
+    """
+    if claimed == truth:
+        return most
+    if INFINITY in (claimed, truth):
+        return None if claimed.is_finite() or truth.is_finite() else 0
+    with precision(4 * most + 40):
+        gap = abs(claimed - truth)
+        if gap > abs(truth) * arb(10) ** -most:
+            return None
+        error = (gap / abs(truth)).upper()
+        if not error.is_finite():
+            return 0
+        return most if error < arb(10) ** -most else max(int(-float(error.log_base(10))), 0)

@@ -169,7 +169,9 @@ def _same(left: Expr, right: Basic) -> bool:
 
 
 def _test_for_a_law(question: Question, policy: Policy) -> Callable[[Mapping[Symbol, Expr]], bool]:
-    """A claim is not about parameter values that make a probability negative."""
+    """A claim is not about parameter values that make a probability negative, or the mass
+    other than 1.
+    """
     parameters = policy.model.parameters
 
     @cache
@@ -183,7 +185,8 @@ def _test_for_a_law(question: Question, policy: Policy) -> Callable[[Mapping[Sym
         return False
 
     def admissible(point: Mapping[Symbol, Expr]) -> bool:
-        if not policy.model.may_be_negative or not set(parameters) <= point.keys():
+        may_be_no_law = policy.model.may_be_negative or policy.model.conditions
+        if not may_be_no_law or not set(parameters) <= point.keys():
             return True
         return is_law(*(point[p] for p in parameters))
 

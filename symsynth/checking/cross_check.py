@@ -38,7 +38,7 @@ def cross_check(density: Any, timeouts: Iterable[object] | None = None, **option
     """
     d = density if isinstance(density, Derivation) else derive(density, **options)
     policy = record_of(d)[1]
-    return about(_cross_check(d, policy, timeouts), policy.model.public(policy.model.written))
+    return about(_cross_check(d, policy, timeouts), policy.model.public(policy.model.shown))
 
 
 def _cross_check(d: Derivation, policy: Policy, timeouts: Iterable[object] | None) -> Verdict:

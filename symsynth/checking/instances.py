@@ -81,7 +81,9 @@ def _with_few_terms(model: Model, claim: Expr) -> Iterator[Instance]:
             yield Instance(description, partial(_written_out, values))
         return
     for weight in indexed_in(model.written) if not counts else ():
-        if all(_needs(weight, expr) for expr in (model.written, claim)):
+        # A rate of zero also makes its term vanish, but not that term's share of the mass.
+        masses = [condition.lhs for condition in model.conditions]
+        if all(_needs(weight, expr) for expr in (model.written, claim, *masses)):
             starts = {n: low for n, low, _ in limits}
             first = [substitute(index, starts) for index in weight.args]
             for steps in sorted(product(range(_REACH), repeat=len(first)), key=sum):

@@ -9,7 +9,7 @@ import mpmath
 from flint import arb
 from sympy import Expr, Rational
 
-from symsynth.checking.counterexample import value_at
+from symsynth.checking.counterexample import FEWEST_DIGITS, ball_at, digits_in_common
 from symsynth.checking.verdict import Verdict
 from symsynth.core.errors import InputError
 from symsynth.core.expressions import symbols_of
@@ -77,12 +77,15 @@ def against_number(d: Derivation, claim: Printed | Expr, of: str, at: list[Expr]
     if of in (names := mean_names(policy)):
         return judge([to_mpf(value_of(policy.means[names.index(of)], bits_for(digits)))])
     best = d.minimize(digits)
+    if of == "gain" and 0 < best.gain < 0.01:
+        # The gain is 1 minus a ratio, so each of its leading zeros costs a digit.
+        best = d.minimize(digits - int(mpmath.log10(best.gain)))
     places = [t for t, *_ in (best.timeouts, *best.ties)]
     verdict = judge({"timeout": places, "minimum": [best.value], "gain": [best.gain]}[of])
     if of == "timeout" and verdict.status == "refuted" and value.is_extended_nonnegative:
         # Away from a minimum ET rises with the square of the distance, unless on a plateau.
         digits = 2 * digits if d.closed_form else digits
-        if _close(d.evaluate(value, digits=digits + 3), d.minimize(digits + 3).value, digits):
+        if _is_at_most(d.evaluate(value, digits=digits + 3), d.minimize(digits + 3).value, digits):
             reason = f"ET there is the minimum, to {digits} digits."
             verdict = Verdict("agrees", reason, digits=digits)
     if best.certified:
@@ -102,14 +105,25 @@ def mean_names(policy: Policy) -> list[str]:
 
 
 def _exact(claim: Expr, truths: list[mpmath.mpf]) -> Verdict:
-    value = value_at(claim, {}, 5 * _EXACT_DIGITS)
-    if value is not None and any(_close(value, truth, _EXACT_DIGITS) for truth in truths):
-        return Verdict("agrees", f"equal to {_EXACT_DIGITS} digits.", claim, digits=_EXACT_DIGITS)
-    return Verdict(
-        "refuted", "the numbers differ.", claim, None, {}, value, truths[0], _EXACT_DIGITS
-    )
+    ball = ball_at(claim, {}, 5 * _EXACT_DIGITS)
+    common = [digits_in_common(ball, from_mpf(truth), _EXACT_DIGITS) for truth in truths]
+    digits = max((count for count in common if count is not None), default=None)
+    if digits is None:
+        return Verdict(
+            "refuted",
+            "the numbers differ.",
+            claim,
+            None,
+            {},
+            to_mpf(ball),
+            truths[0],
+            _EXACT_DIGITS,
+        )
+    if digits < FEWEST_DIGITS:
+        return Verdict("undecided", "the claim could not be computed to enough digits.", claim)
+    return Verdict("agrees", f"equal to {digits} digits.", claim, digits=digits)
 
 
-def _close(a: mpmath.mpf, b: mpmath.mpf, digits: int) -> bool:
+def _is_at_most(value: mpmath.mpf, least: mpmath.mpf, digits: int) -> bool:
     with precision(4 * digits + 40):
-        return bool(a == b or abs(from_mpf(a) / from_mpf(b) - 1) < arb(10) ** -digits)
+        return bool(value <= least or from_mpf(value) / from_mpf(least) - 1 < arb(10) ** -digits)

@@ -1,39 +1,63 @@
 """Two formulas with sums, compared by their general terms once the indices are shifted alike.
 
-This proves them equal wherever their sums converge absolutely. A failure proves nothing.
+This proves them equal wherever their sums, as they are written, converge absolutely. A failure
+proves nothing.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import product
 
-from sympy import Add, Expr, Mul, S, Sum, Tuple
+from sympy import Add, Expr, S, Sum, Tuple
 from sympy.core.function import AppliedUndef
 
 from symsynth.checking.comparison import Comparison
 from symsynth.checking.edges import switches
+from symsynth.checking.rearranging import Aligned, aligned, aligned_index, may_be_parted, parts_of
 from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import substitute, symbols_of
-from symsynth.core.sums import general_terms, index_from, indexed_in, with_symbols
+from symsynth.core.sums import general_terms, is_infinite_series, outermost, with_symbols
 from symsynth.laws.series import Scope
+from symsynth.numerics.balls import precision
+from symsynth.numerics.formula import Formula
 from symsynth.policies.policy import Policy
-
-# A term in the indices i0, i1, ..., with the first and last value of each.
-Aligned = tuple[Expr, tuple[tuple[Expr, Expr], ...]]
+from symsynth.regions.cells import Cell
+from symsynth.regions.sampling import samples
 
 
 def equal_term_by_term(
     policy: Policy, claim: Expr, truth: Expr, comparison: Callable[[], Comparison]
 ) -> bool:
     """Under the conditions of the policy, of which a mass of 1 may be used."""
+    if not all(_may_converge(policy, node) for node in outermost(claim) - outermost(truth)):
+        return False
     for sides in _with_the_mass(policy, claim, truth):
         try:
-            groups = _grouped([list(_aligned(side)) for side in sides])
+            groups = _grouped([_aligned_terms(policy, side) for side in sides])
         except UndecidedError:
-            return False
+            continue
         if all(_equal(policy, at, a, b, comparison()) for at, (a, b) in groups.items()):
             return True
     return False
+
+
+def _may_converge(policy: Policy, node: Sum) -> bool:
+    """False for a numerical series with no value at a sample point: ∞ - ∞ must not cancel."""
+    if node.has(AppliedUndef) or not is_infinite_series(node):
+        return True
+    assumptions = policy.law.assumptions.including(symbols_of(node) - {*policy.taus})
+    with precision(64):
+        point = next(samples(Cell.orthant(list(policy.taus), assumptions)))
+        return bool(Formula(node).at(point).is_finite())
+
+
+def _aligned_terms(policy: Policy, expr: Expr) -> list[Aligned]:
+    """In parts with one index each where that is justified, and else as whole terms."""
+    masses = [condition.lhs for condition in policy.model.conditions]
+    unparted = [node for node in outermost(expr) if not may_be_parted(node, masses)]
+    if any(len(list(general_terms(node))) > 1 for node in unparted):
+        raise UndecidedError("the parts of a sum may diverge")
+    return list(map(aligned, general_terms(expr) if unparted else parts_of(expr)))
 
 
 def _with_the_mass(policy: Policy, claim: Expr, truth: Expr) -> Iterator[tuple[Expr, Expr]]:
@@ -48,35 +72,6 @@ def _with_the_mass(policy: Policy, claim: Expr, truth: Expr) -> Iterator[tuple[E
         yield claim + Add(*(t for t in alone if not t.has(AppliedUndef))) * (mass - 1), truth
 
 
-def _aligned(expr: Expr) -> Iterator[Aligned]:
-    """Each term with its indices shifted, so that its first indexed parameter has bare ones."""
-    for whole, limits in general_terms(expr):
-        for term in _by_indices(whole):
-            anchor = next((node.args for node in indexed_in(term)), ())
-            left = {n: (low, high) for n, low, high in limits}
-            changes, ranges = {}, []
-            for place in (*anchor, *left):
-                shift, n = place.as_coeff_Add()
-                if place.is_Integer:
-                    ranges.append((place, place))
-                elif n in left:
-                    changes[n] = index_from(f"i{len(ranges)}", S.NegativeOne) - shift
-                    ranges.append(tuple(end + shift for end in left.pop(n)))
-            yield substitute(term, changes), tuple(map(tuple, substitute(Tuple(*ranges), changes)))
-
-
-def _by_indices(term: Expr) -> Iterator[Expr]:
-    """Multiplied out as far as it takes to part a_n from a_(n+1)."""
-    factors = Mul.make_args(term)
-    mixed = (f for f in factors if f.is_Add and len({node.args for node in indexed_in(f)}) > 1)
-    if (total := next(mixed, None)) is None:
-        yield term
-        return
-    rest = Mul(*(factor for factor in factors if factor is not total))
-    for part in total.args:
-        yield from _by_indices(rest * part)
-
-
 def _grouped(sides: list[list[Aligned]]) -> dict[tuple, list[Expr]]:
     """The terms of both sides by their ranges, with early terms apart where the starts differ."""
     starts: dict[tuple[int, int], int] = {}
@@ -89,7 +84,7 @@ def _grouped(sides: list[list[Aligned]]) -> dict[tuple, list[Expr]]:
         for term, ranges in side:
             cuts = (_cut(*ends, starts.get((len(ranges), at))) for at, ends in enumerate(ranges))
             for parts in product(*cuts):
-                limits = [(index_from(f"i{at}", S.NegativeOne), *e) for at, e in enumerate(parts)]
+                limits = [(aligned_index(at), *e) for at, e in enumerate(parts)]
                 fixed = {i: low for i, low, high in limits if low == high}
                 left = tuple(substitute(Tuple(*k), fixed) for k in limits if k[0] not in fixed)
                 groups[left][n] += with_symbols(substitute(term, fixed))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count, product
 from typing import Any, NamedTuple
 
-from sympy import Add, Basic, Expr, Function, IndexedBase, Mul, Sum, Symbol, Tuple
+from sympy import Add, Basic, Expr, Function, IndexedBase, Mul, Sum, Symbol, Tuple, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.core.errors import InputError
@@ -35,6 +35,11 @@ def series(term: Expr, limits: Sequence[Limit]) -> Expr:
     for limit in limits:
         term = Series(term, limit) if term != 0 else term
     return term
+
+
+def is_infinite_series(node: Sum) -> bool:
+    """Whether the sum, or one inside it, has no last term."""
+    return any(high is oo for inner in node.atoms(Sum) for _, _, high in inner.limits)
 
 
 def index_from(name: str, low: Expr) -> Symbol:

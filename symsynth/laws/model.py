@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from sympy import Basic, Dummy, Expr, Function, Rel, S, Symbol, Tuple
+from sympy import Basic, Dummy, Expr, Function, Rel, S, Symbol, Tuple, default_sort_key
 
 from symsynth.core.blocks import Step
 from symsynth.core.errors import InputError, SymsynthError, UndecidedError
@@ -41,6 +41,8 @@ class Model:
 
     reader: Reader
     parameters: list[Symbol]
+    # Those that normalising has cancelled.
+    cancelled: tuple[Symbol, ...]
     law: Law
     # The density or the survival function, as it is shown.
     written: Expr
@@ -59,6 +61,11 @@ class Model:
     @property
     def is_survival(self) -> bool:
         return self.kind is not Kind.DENSITY
+
+    @property
+    def named_parameters(self) -> list[Symbol]:
+        """All that the user wrote, and may give values to."""
+        return sorted([*self.parameters, *self.cancelled], key=default_sort_key)
 
     @property
     def taken_as_positive(self) -> list[Symbol]:
@@ -177,6 +184,7 @@ class Model:
         return cls(
             reading.reader,
             reading.parameters,
+            reading.cancelled,
             Law(description, variables, timeouts, engine),
             written,
             reading.kind,

@@ -11,6 +11,7 @@ from symsynth.core.errors import InputError
 from symsynth.core.expressions import symbols_of
 from symsynth.core.sums import indexed_in
 from symsynth.laws import kinds, marginals
+from symsynth.laws.overall_factors import without_overall_factors
 from symsynth.laws.reading import STAND_INS, Reader, is_timeout, usual_variables, variables_in
 from symsynth.notation import Kind, LeftSide, left_side
 
@@ -89,10 +90,7 @@ class Problem:
             node = marginals.read_joint(self.law if listed else (self.law,), variables, reader)
         overhead = reader.read(self.overhead)
         settings = self.read_settings(reader, variables)
-        formulas = (*marginals.expressions_in(node), overhead)
-        symbols = {s for e in formulas for s in symbols_of(e)}
-        symbols |= {s for s in symbols_of(settings) if not is_timeout(s.name)}
-        parameters = sorted(symbols - set(variables), key=default_sort_key)
+        parameters = _parameters(node, variables, overhead, settings)
         for symbol in (*variables, *parameters):
             if is_timeout(symbol.name):
                 raise InputError(f"{symbol} names the timeout; give the parameter another name")
@@ -106,11 +104,30 @@ class Problem:
             )
         is_plain = kind is Kind.DENSITY and {*left.kinds} <= {Kind.DENSITY, Kind.MEAN}
         notes = [] if is_plain or self.is_survival else [prose("Read as a {}.", kind.value)]
-        return Reading(reader, node, variables, parameters, overhead, settings, kind, notes)
+        reading = Reading(reader, node, variables, parameters, overhead, settings, kind, notes)
+        return _without_cancelled_parameters(reading) if self.normalize else reading
 
     def read_settings(self, reader: Reader, variables: Sequence[Symbol]) -> Tuple:
         """What else a policy needs, which may hold parameters and timeouts."""
         return Tuple()
+
+
+def _parameters(
+    node: marginals.Node, variables: Sequence[Symbol], overhead: Expr, settings: Tuple
+) -> list[Symbol]:
+    symbols = {s for e in (*marginals.expressions_in(node), overhead) for s in symbols_of(e)}
+    symbols |= {s for s in symbols_of(settings) if not is_timeout(s.name)}
+    return sorted(symbols - set(variables), key=default_sort_key)
+
+
+def _without_cancelled_parameters(reading: "Reading") -> "Reading":
+    """The distribution is left as it was written unless that frees it of a parameter."""
+    node = without_overall_factors(reading.node, reading.variables)
+    left = _parameters(node, reading.variables, reading.overhead, reading.settings)
+    cancelled = tuple(p for p in reading.parameters if p not in left)
+    if not cancelled:
+        return reading
+    return replace(reading, node=node, parameters=left, cancelled=cancelled)
 
 
 def _only_time(law: Any, left: LeftSide, parameters: Sequence[str]) -> str:
@@ -142,3 +159,5 @@ class Reading:
     settings: Tuple
     kind: Kind
     notes: list[Step]
+    # Names that stood only in a factor which normalising cancels. They may still be given values.
+    cancelled: tuple[Symbol, ...] = ()

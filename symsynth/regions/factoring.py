@@ -65,6 +65,7 @@ def _unknowns(expr: Expr) -> tuple[tuple[_Unknown, Rational], ...]:
         ((b, unit), weight * n)
         for weight, unit in (part.as_coeff_Mul(rational=True) for part in parts)
         for b, n in bases.items()
+        if weight != 0  # as in exp(c·(a + b) - c·a - c·b)
     )
 
 

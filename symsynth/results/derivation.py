@@ -126,8 +126,8 @@ class Derivation(Result):
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
-        """The other symbols of the distribution and the overhead."""
-        return tuple(map(self._public, self._model.parameters))
+        """The other symbols of the distribution and the overhead, also any that cancel."""
+        return tuple(map(self._public, self._model.named_parameters))
 
     @cached_property
     @guarded
@@ -428,7 +428,7 @@ class Derivation(Result):
             raise InputError(f"at {symbol} = {value}: {error}") from None
 
     def _parameter(self, key: Name) -> Symbol:
-        return arguments.parameter(key, self._model.parameters, self._model.reader.families)
+        return arguments.parameter(key, self._model.named_parameters, self._model.reader.families)
 
 
 @guarded

@@ -1,0 +1,105 @@
+"""Reading a claim, and finding what in it was not understood.
+
+A refutation must rest on the claim that its author meant. A name that nothing defines may be the
+timeout, its rate or a function, so a claim with one can be proved, but never refuted.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from sympy import Expr, S, Symbol
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from symsynth.checking.comparison import UNCLAIMED
+from symsynth.checking.expectations import expectation, other_names
+from symsynth.core.errors import InputError
+from symsynth.core.expressions import substitute, symbols_of
+from symsynth.core.sums import indexed_in
+from symsynth.integration.summation import closed_sums
+from symsynth.laws.validation import check_functions
+from symsynth.notation import ClaimContext, Kind, left_side
+from symsynth.policies.policy import Policy
+
+
+def read_claim(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
+    """The claim in the derivation's own symbols, with 0 for the timeouts in `zeros`."""
+    if isinstance(formula, Boolean) and not isinstance(formula, Expr):
+        raise InputError(
+            "the claim is an equation or an inequality, which is not checked; give only the "
+            "formula that it says the quantity equals"
+        )
+    reader = policy.model.reader
+    timeouts = {name: S.Zero if t in zeros else t for name, t in _timeout_names(policy).items()}
+    times = {v.name: v for v in policy.law.variables}
+    times |= {name: v for name, v in other_names(policy.law).items() if name not in reader.known}
+    known = {**reader.known, **times, **timeouts}
+    claim_reader = replace(reader, known=known, originals={}, taken_as_positive=set())
+    context = ClaimContext(times, partial(expectation, policy.law), UNCLAIMED)
+    claim = claim_reader.read(formula, claim=context)
+    opaque = dict.fromkeys([UNCLAIMED, *claim.atoms(AppliedUndef)], S.Pi)
+    check_functions(substitute(claim, opaque), ())
+    _refuse_impossible_names(policy, claim)
+    # A series is closed only if it converges wherever the derivation holds.
+    assumptions = policy.law.assumptions.including(symbols_of(claim) - {*policy.taus})
+    closed = closed_sums(claim, assumptions)
+    return closed if assumptions.known == policy.law.assumptions.known else claim
+
+
+def not_understood(policy: Policy, formula: Any, of: str) -> str | None:
+    """Why the claim may mean something other than it was read as, with the remedy."""
+    kinds = left_side(formula).kinds
+    if of == "ET" and kinds and Kind.MEAN not in kinds:
+        return (
+            f"the left side names a {kinds[0].value}, but the formula was compared with ET; "
+            "leave the left side out if ET is meant"
+        )
+    allowed = [*policy.model.parameters] if of == "timeout" else _symbols(policy)
+    stray = _stray_names(policy, read_claim(policy, formula), allowed)
+    if not stray:
+        return None
+    remedy = "use the names of the distribution"
+    if len(policy.taus) == 1 and of != "timeout":
+        remedy = f"if {stray[0]} is the timeout write tau, and if it is its rate write 1/tau"
+    return (
+        f"the formula holds {', '.join(stray)}, which nothing defines: it can only depend on "
+        f"{_listed(allowed)}; {remedy}"
+    )
+
+
+def _timeout_names(policy: Policy) -> dict[str, Symbol]:
+    """The paper writes τ_1 also where there is only one timeout."""
+    names = {t.name: t for t in policy.taus} | {t.name.replace("tau", "τ"): t for t in policy.taus}
+    if len(policy.taus) == 1:
+        names |= dict.fromkeys(("tau_1", "tau1", "τ_1"), policy.taus[0])
+    return names
+
+
+def _refuse_impossible_names(policy: Policy, claim: Expr) -> None:
+    """A run time, another timeout, or any name at all where there are no parameters."""
+    has_parameters = policy.model.parameters or policy.model.reader.families
+    for symbol in sorted(symbols_of(claim) - {*_symbols(policy)}, key=str):
+        if symbol in policy.law.variables or symbol.name.startswith("tau") or not has_parameters:
+            raise InputError(
+                f"the formula holds {symbol}, but it can only depend on {_listed(_symbols(policy))}"
+            )
+
+
+def _stray_names(policy: Policy, claim: Expr, allowed: Sequence[Symbol]) -> list[str]:
+    """Where the distribution holds a sum over k_n, both k_1 and k_m are its names too."""
+    families = {node.name for node in indexed_in(policy.model.written)}
+    stray = {node.name for node in indexed_in(claim)} - families
+    for symbol in symbols_of(claim) - {*allowed}:
+        if symbol.name.rpartition("_")[0] not in families:
+            stray.add(symbol.name)
+    return sorted(stray)
+
+
+def _symbols(policy: Policy) -> list[Symbol]:
+    return [*policy.taus, *policy.model.parameters]
+
+
+def _listed(symbols: Sequence[Symbol]) -> str:
+    return ", ".join(symbol.name for symbol in symbols) or "numbers"
