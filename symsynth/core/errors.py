@@ -20,10 +20,9 @@ class InputError(SymsynthError):
 
 
 class UndecidedError(SymsynthError):
-    """The input may be fine, but no answer could be established (exit status 3).
+    r"""The input may be fine, but no answer could be established (exit status 3).
 
-    >>> never_half = ss.derive([ss.Mixture((0.5, "exp(-x)"), (0.5, "oo")), 1])
-    >>> never_half.quantile(0.5, "oo")
+    >>> ss.derive(r"\sum_{n=1}^\infty (-1)^{n-1} n^2 e^{-n^2 x - y}")
     Traceback (most recent call last):
     symsynth.UndecidedError: ...
     """

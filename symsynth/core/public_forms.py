@@ -99,10 +99,14 @@ _SUBCLASSES: dict[type, Any] = {
 _SUBCLASSES[sp.erfc] = _subclass(sp.erfc, _Unreflected)
 
 
-def _needs_subclass(node: Basic) -> bool:
+def _needs_subclass(node: Basic, whole: Basic) -> bool:
+    """Only where SymPy's own function would fail, since a subclass is not equal to that."""
     if type(node) is sp.erfc:
         return bool(node.args[0].could_extract_minus_sign())
-    return type(node) in _SUBCLASSES
+    if type(node) not in _SHAPES:
+        return type(node) in _SUBCLASSES
+    has_positive_shapes = all(s.is_positive for s in node.args[: _SHAPES[type(node)]])
+    return not has_positive_shapes or any(power.base.has(node) for power in whole.atoms(sp.Pow))
 
 
 def _held(function: Any, args: Any) -> Basic:
@@ -115,7 +119,7 @@ def held_by_name(name: str, *args: Basic) -> Basic:
 
 
 def public_form(expr: Basic) -> Basic:
-    nodes = [node for node in expr.atoms(*_SUBCLASSES) if _needs_subclass(node)]
+    nodes = [node for node in expr.atoms(*_SUBCLASSES) if _needs_subclass(node, expr)]
     changes = {n: _held(_SUBCLASSES[type(n)], map(public_form, n.args)) for n in nodes}
     for node in expr.atoms(InertIntegral):
         changes[node] = sp.Integral(*map(public_form, node.args))

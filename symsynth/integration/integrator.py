@@ -121,7 +121,7 @@ class Integrator:
         if not depends(expr, v) and high is not oo:
             self.methods.append("the power rule")
             return distribute(expr, high - low)
-        if expr.has(AppliedUndef) or self.is_inert:
+        if self.is_inert:
             return _unevaluated(expr, v, part)
         methods: tuple[Callable[..., Expr], ...] = (
             self._by_rules,
@@ -131,6 +131,8 @@ class Integrator:
             self._by_components,
             self._by_sympy,
         )
+        if expr.has(AppliedUndef):
+            methods = (self._infinite_beside_densities,)
         for method in methods:
             assumed, remembered = cell.assumptions.fork(), len(self._remembered)
             try:
@@ -235,6 +237,15 @@ class Integrator:
             raise Undecidable("not divergent")
         self.methods.append("the comparison test")
         return sides.pop() * oo
+
+    def _infinite_beside_densities(
+        self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell
+    ) -> Expr:
+        """The same where undefined densities of the other run times are only factors."""
+        densities = expr.atoms(AppliedUndef)
+        if any(depends(node, v) or node not in Mul.make_args(expr) for node in densities):
+            raise rules.NoRule
+        return self._infinite(substitute(expr, dict.fromkeys(densities, S.One)), v, low, high, cell)
 
     def _by_components(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
         """A mixture term by term: some terms close, and no peak hides under another's slope."""

@@ -313,10 +313,16 @@ def branch_near(expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr
         if end is not oo and is_defined(there := substitute(margin, {v: end})) and there != 0:
             sign = evident_sign(there)
         else:
-            normal = sum_terms(NormalForm(v, cell, lenient=True)(margin))
-            approach, normal = _Approach.to(normal, v, end, side, cell)
-            sign = None if depends(c := approach.lead(normal).c, approach.v) else cell.sign(c)
+            sign = sign_near(margin, v, end, side, cell)
         if not sign:
             break
         expr = switches[0].settled(expr, sign)
     return expr
+
+
+def sign_near(expr: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> int | None:
+    """The sign that a smooth expression has all the way to `end`; None if it may oscillate."""
+    normal = sum_terms(NormalForm(v, cell, lenient=True)(expr))
+    approach, normal = _Approach.to(normal, v, end, side, cell)
+    leading = approach.lead(normal).c
+    return None if depends(leading, approach.v) else cell.sign(leading)

@@ -7,8 +7,23 @@ from sympy import Add, Expr, Mul, S, Symbol, oo
 from sympy.concrete.gosper import gosper_sum
 from sympy.core.function import AppliedUndef
 
-from symsynth.core.expressions import BINDERS, depends, separated, size, substitute, symbols_of
-from symsynth.core.sums import Limit, general_terms, outermost, series
+from symsynth.core.expressions import (
+    BINDERS,
+    depends,
+    is_defined,
+    separated,
+    size,
+    substitute,
+    symbols_of,
+)
+from symsynth.core.sums import (
+    GeneralTerm,
+    Limit,
+    general_terms,
+    is_infinite_series,
+    outermost,
+    series,
+)
 from symsynth.numerics.formula import NotNumeric
 from symsynth.numerics.series import divergence
 from symsynth.regions.assumptions import Assumptions
@@ -27,17 +42,28 @@ _FAILURES = (NotImplementedError, sp.PolynomialError, TypeError, ValueError, Not
 
 def closed_sums(expr: Expr, assumptions: Assumptions) -> Expr:
     """With each sum closed where it can be, and else without the factors that it does not need."""
-    changes = {}
-    for node in outermost(expr):
-        terms = []
-        for term, limits in general_terms(node):
-            for limit in limits:
-                constant, varying = separated(_powers_apart(term, limit[0]), limit[0])
-                found = _closed(varying, limit, assumptions)
-                term = constant * (series(varying, [limit]) if found is None else found)
-            terms.append(term)
-        changes[node] = Add(*terms)
-    return substitute(expr, changes)
+    return substitute(expr, {node: _closed_sum(node, assumptions) for node in outermost(expr)})
+
+
+def _closed_sum(node: sp.Sum, assumptions: Assumptions) -> Expr:
+    """Parts of opposite sign may diverge where the whole does not, so those must all be closed."""
+    parts, before = list(general_terms(node)), assumptions.fork()
+    totals = [_closed_part(part, assumptions) for part in parts]
+    part_signs = frozenset().union(*(signs(part.term) for part in parts))
+    may_cancel = len(parts) > 1 and {-1, 1} <= part_signs and is_infinite_series(node)
+    if may_cancel and any(total.has(sp.Sum) or not is_defined(total) for total in totals):
+        assumptions.restore(before)
+        return series(closed_sums(node.function, assumptions), node.limits)
+    return Add(*totals)
+
+
+def _closed_part(part: GeneralTerm, assumptions: Assumptions) -> Expr:
+    term = part.term
+    for limit in part.limits:
+        constant, varying = separated(_powers_apart(term, limit[0]), limit[0])
+        found = _closed(varying, limit, assumptions)
+        term = constant * (series(varying, [limit]) if found is None else found)
+    return term
 
 
 def _powers_apart(term: Expr, n: Symbol) -> Expr:
@@ -50,11 +76,29 @@ def _powers_apart(term: Expr, n: Symbol) -> Expr:
         parts = exponent.expand().as_independent(n, as_Add=True)
         is_mixed = symbols_of(parts[0]) and evident_sign(base) == 1 and not depends(base, n)
         factors += [base**part for part in parts] if is_mixed else [factor]
-    return Mul(*factors)
+    return _with_one_ratio(factors, n)
+
+
+def _with_one_ratio(factors: list[Expr], n: Symbol) -> Expr:
+    """Their product, with 3^(1 - n)·9^n/2^n as 3·(3/2)^n."""
+    ratio, others = S.One, []
+    for factor in factors:
+        base, exponent = factor.as_base_exp()
+        shift, multiple = exponent.as_coeff_Add()
+        step, index = multiple.as_coeff_Mul()
+        is_positive_number = base.is_Rational and base > 0
+        if is_positive_number and index == n and step.is_Integer and shift.is_Integer:
+            ratio *= base**step
+            others.append(base**shift)
+        else:
+            others.append(factor)
+    return Mul(*others, ratio**n)
 
 
 def _closed(term: Expr, limit: Limit, assumptions: Assumptions) -> Expr | None:
     n, low, high = limit
+    if high is oo and term.has(AppliedUndef) and _has_a_divergent_minorant(term, n):
+        return oo
     if term.has(AppliedUndef, sp.DiracDelta, *BINDERS) or size(term) > _LARGEST:
         return None
     if high is oo and symbols_of(term) <= {n} and (side := divergence(term, n)):
@@ -72,6 +116,15 @@ def _closed(term: Expr, limit: Limit, assumptions: Assumptions) -> Expr | None:
             return short
     assumptions.restore(before)
     return None
+
+
+def _has_a_divergent_minorant(term: Expr, n: Symbol) -> bool:
+    """Whether it is a sum of positive parts, of which those that are numbers already diverge."""
+    parts = Add.make_args(sp.expand_mul(term))
+    plain = (part for part in parts if not part.has(AppliedUndef, *BINDERS))
+    numerical = Add(*(part for part in plain if symbols_of(part) <= {n}))
+    is_positive = all(evident_sign(part) == 1 for part in parts)
+    return is_positive and numerical != 0 and divergence(numerical, n) == 1
 
 
 def _finite(term: Expr, limit: Limit, cell: Cell) -> Expr | None:

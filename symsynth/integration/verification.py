@@ -1,7 +1,7 @@
 """Checks of the rules' results, by ball arithmetic at sample points."""
 
 from flint import arb
-from sympy import Expr, Integral, Symbol, expint, lowergamma, polylog, uppergamma
+from sympy import Expr, Integral, Symbol, betainc, expint, lowergamma, polylog, uppergamma
 
 from symsynth.core.expressions import derivative
 from symsynth.numerics.analytic import disc
@@ -72,7 +72,7 @@ def _nears(
 ) -> bool | None:
     gaps: list[arb] = []
     # At thousands of digits FLINT can take hours over these, and cannot be interrupted.
-    is_slow = formula.expr.has(uppergamma, lowergamma, expint, polylog, *SPECIAL)
+    is_slow = formula.expr.has(uppergamma, lowergamma, betainc, expint, polylog, *SPECIAL)
     for bits in _APPROACH:
         if is_slow and 2000 < bits < 2**20:
             continue

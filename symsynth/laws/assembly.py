@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Add, And, Basic, Expr, Mul, Or, Piecewise, Symbol, oo, true
+from sympy import Add, And, Basic, Expr, Mul, Or, Piecewise, S, Symbol, oo, true
 
-from symsynth.core.expressions import BINDERS, size, symbols_of
+from symsynth.core.expressions import BINDERS, size, substitute, symbols_of
 from symsynth.integration.segments import Line
 from symsynth.laws.blocks import Role, multiply
 from symsynth.laws.law import Law
@@ -136,3 +136,10 @@ def _involves(piece: Piece, t: Symbol) -> bool:
     ends = [end for _, *both in piece.cell.bounds for end in both]
     bounded = any(v == t and (low, high) != (0, oo) for v, low, high in piece.cell.bounds)
     return bounded or any(t in symbols_of(expr) for expr in (piece.expr, *ends))
+
+
+def survival_at(law: Law, position: Sequence[Expr]) -> Expr:
+    """P(x_1 > u_1, x_2 > u_2, ...), where each u is 0 or else positive."""
+    place = {t: u for t, u in zip(law.timeouts, position, strict=True) if u != 0}
+    roles = tuple(Role.BEYOND if t in place else Role.ANY for t in law.timeouts)
+    return substitute(Assembler(law, list(place))([Term(S.One, roles)]), place)

@@ -24,7 +24,7 @@ from symsynth.laws.description import (
 from symsynth.laws.law import Engine, Law
 from symsynth.laws.marginals import Constant, Independent, Node, Weighted
 from symsynth.laws.positivity import require_meaningful
-from symsynth.laws.survival import check_survival
+from symsynth.laws.survival import check_survival, require_chance_of_never_finishing
 from symsynth.laws.terms import Term
 from symsynth.regions.cells import Cell
 from symsynth.regions.signs import NONNEGATIVE
@@ -82,6 +82,8 @@ class LawBuilder:
         )
         if whole.is_survival and whole.expr.has(DiracDelta):
             raise InputError("a survival function has steps, not DiracDelta")
+        if whole.is_survival:
+            require_chance_of_never_finishing(whole, law)
         subject = "the survival function" if whole.is_survival else "the density"
         if len(variables) < len(self.timeouts):
             subject += f" of {variables[0]}"

@@ -9,6 +9,7 @@ from sympy import Abs, Add, DiracDelta, Expr, Mul, Piecewise, S, Sum, Symbol, ex
 from symsynth.core.errors import InputError
 from symsynth.core.expressions import derivative, substitute, symbols_of
 from symsynth.core.sums import varies
+from symsynth.regions.signs import evident_sign
 
 MAX_DEPENDENT = 6
 _MOST_COMPONENTS = 4096
@@ -69,7 +70,7 @@ def decompose(whole: Part) -> Description:
     """The terms of an expression, each split into the factors that share no run time."""
     terms = Add.make_args(whole.expr)
     # Terms of opposite sign may each have an infinite integral, so they stay together.
-    if len(terms) > 1 and any(term.could_extract_minus_sign() for term in terms):
+    if len(terms) > 1 and any(map(_is_subtracted, terms)):
         terms = terms if whole.expr.has(DiracDelta) else (factor_terms(whole.expr),)
     components = []
     for term in terms:
@@ -86,6 +87,11 @@ def decompose(whole: Part) -> Description:
                 )
             components.append(Component(weight, tuple(((S.One, part),) for part in parts)))
     return tuple(components)
+
+
+def _is_subtracted(term: Expr) -> bool:
+    """Whether it has a minus sign, perhaps inside a factor as in p·(exp(-x) - 1)."""
+    return bool(term.could_extract_minus_sign()) or evident_sign(term) == -1
 
 
 def _multiplied_out(expr: Expr) -> list[Expr]:

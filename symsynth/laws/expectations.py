@@ -7,16 +7,17 @@ from itertools import chain, pairwise
 from typing import TypeAlias
 
 from flint import arb, ctx
-from sympy import Expr, S, Symbol, oo
+from sympy import Add, Expr, Mul, S, Symbol, oo
 
-from symsynth.core.expressions import integral_depth, symbols_of
+from symsynth.core.expressions import integral_depth, substitute, symbols_of
 from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
 from symsynth.laws.terms import Term, slope
 from symsynth.numerics.balls import INFINITY, precision, sign_of
 from symsynth.numerics.duals import Dual, Number, ball_of
-from symsynth.numerics.formula import Formula, Point, value_of
+from symsynth.numerics.formula import Formula, Point, sign_of_number, value_of
 from symsynth.numerics.intervals import Interval
+from symsynth.regions.factoring import vanishes
 from symsynth.regions.pieces import Piece
 from symsynth.regions.signs import evident_sign
 from symsynth.regions.singularities import margins
@@ -40,6 +41,14 @@ class Expectations:
 
     def __call__(self, terms: Sequence[Term], timeouts: Sequence[Timeout]) -> arb:
         return self._total(terms, self._place(timeouts))
+
+    def exactly(self, terms: Sequence[Term], timeouts: Sequence[Expr]) -> Expr:
+        """The same as an expression. It is nan where a formula has no value on its edge."""
+        place, parts = self._place(timeouts), []
+        for factor, roles in terms:
+            for weight, factors in self._products(roles):
+                parts.append(Mul(factor, weight.expr, *(each.exactly(place) for each in factors)))
+        return Add(*parts)
 
     def _total(self, terms: Sequence[Term], place: "_Place") -> arb:
         total = arb(0)
@@ -136,6 +145,11 @@ class _Place(dict["_Factor", arb]):
     def __missing__(self, factor: "_Factor") -> arb:
         return self.setdefault(factor, factor(self))
 
+    @property
+    def exact(self) -> dict[Symbol, Expr]:
+        """Those of the timeouts that were given as expressions."""
+        return {t: value.expr for t, value in self._timeouts.items() if isinstance(value, Formula)}
+
     def nudged(self, bits: int) -> Point:
         """A little to the right in every timeout, by unequal steps, which leaves every edge."""
         steps = (arb((7 + i, -bits - 3)) for i in range(len(self._timeouts)))
@@ -163,6 +177,14 @@ class _Factor:
         edges = (margin for _, _, edges in self._near(point) for margin in edges)
         values = (margin.at(point) for margin in chain(edges, self._steps))
         return not self._hides_steps and all(value.is_exact() or sign_of(value) for value in values)
+
+    def exactly(self, place: _Place) -> Expr:
+        inside = (
+            formula.expr
+            for formula, _, edges in self._near(place.point)
+            if all(_is_positive(margin, place) for margin in edges)
+        )
+        return substitute(Add(*inside), place.exact)
 
     def __call__(self, place: _Place) -> arb:
         total = arb(0)
@@ -197,8 +219,14 @@ def _starts_in_a_row(pieces: Sequence[Piece]) -> list[arb] | None:
 
 
 def _is_positive(margin: Formula, place: _Place) -> bool:
+    """At the timeouts, or just to the right of them where it is zero there."""
     if not (value := margin.at(place.point)).contains(0):
         return bool(value > 0)
+    # A timeout may lie nearer to the edge than the precision shows, and still on its left.
+    if not value.is_zero() and {*margin.variables} <= (exact := place.exact).keys():
+        gap = substitute(margin.expr, exact)
+        if not vanishes(gap) and (side := sign_of_number(gap)):
+            return side > 0
     bits = ctx.prec
     with precision(3 * bits):
         return bool(margin.at(place.nudged(2 * bits)) > 0)

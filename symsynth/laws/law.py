@@ -97,7 +97,7 @@ class Law:
         order = [*order, *(i for i in range(len(self.variables)) if i not in order)]
         return replace(self, variables=tuple(self.variables[i] for i in order))
 
-    def block(self, part: Part) -> Block:
+    def block(self, part: Part) -> Any:
         pairs = zip(self.variables, self.timeouts, strict=True)
         return self.engine.block(part, {v: t for v, t in pairs if v in part.variables})
 

@@ -1,9 +1,13 @@
 """The mean of one algorithm alone, which may be infinite where ET is not."""
 
+from contextlib import suppress
+
 from sympy import And, Basic, Expr, Piecewise, S, oo
 
+from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import InertIntegral, substitute
 from symsynth.laws.blocks import Role
+from symsynth.laws.law import Law
 from symsynth.laws.model import Model
 from symsynth.laws.poles import pole_conditions
 from symsynth.regions.cells import Cell
@@ -21,9 +25,15 @@ def single_mean(model: Model, index: int) -> tuple[Expr, list[Basic]]:
     for condition in needed:
         contrary = given.fork()
         possible = contrary.require(condition.lts - condition.gts)
-        if possible and law.under(contrary).constant(roles) is not oo:
+        if possible and not _is_infinite(law.under(contrary), roles):
             otherwise = _as_integral(model, index)
     return Piecewise((value, And(*needed)), (otherwise, True)) if needed else value, poles
+
+
+def _is_infinite(law: Law, roles: list[Role]) -> bool:
+    with suppress(UndecidedError):
+        return law.constant(roles) is oo
+    return False
 
 
 def _as_integral(model: Model, index: int) -> Expr:

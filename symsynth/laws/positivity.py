@@ -132,6 +132,9 @@ def sign_on(expr: Expr, region: Cell, parameters: Point) -> Sign:
 
     def is_nan_nearby(point: Point) -> bool:
         """A single point with no value, as of sin(x - 1)/(x - 1), is no fault."""
+        # A sum or an integral also has none where it is too hard to compute.
+        if expr.has(*BINDERS):
+            return False
         # So far out, a value such as atan(x) cannot be told from its limit.
         if not all(1e-300 < point[v] < 1e300 for v, *_ in region.bounds):
             return False

@@ -19,7 +19,7 @@ from sympy import (
 )
 
 from symsynth.core.errors import InputError, UndecidedError
-from symsynth.core.expressions import substitute, symbols_of
+from symsynth.core.expressions import size, substitute, symbols_of
 from symsynth.core.sums import (
     GeneralTerm,
     Limit,
@@ -43,6 +43,7 @@ from symsynth.regions.signs import NONNEGATIVE, POSITIVE, signs
 from symsynth.simplify import fewest
 
 _MOST_EXCEPTIONS = 8
+_LONGEST_POLYNOMIAL = 40
 _UNTIMED = (Role.ANY, Role.WHOLE, Role.WHOLE_SQUARED)
 
 
@@ -73,10 +74,14 @@ class Scope:
         return substitute(expr, self._forward)
 
     def outward(self, expr: Basic) -> Basic:
-        """A shifted index is multiplied out where it stands in an exponent."""
+        """A shifted index is multiplied out where it stands in an exponent or a polynomial."""
         expr = substitute(expr, self._backward)
+        indices = {n for n, _, _ in self.counters.values()}
+        plain = (s for s in expr.atoms(Add) if symbols_of(s) <= indices and not indexed_in(s))
+        polynomials = (s for s in plain if s.is_polynomial() and size(s) < _LONGEST_POLYNOMIAL)
+        expr = substitute(expr, {s: fewest(s, s.expand()) for s in polynomials})
         powers = (node for node in expr.atoms(exp, Pow) if node.exp.is_Add)
-        return substitute(expr, {p: p.base ** fewest(p.exp, expand_mul(p.exp)) for p in powers})
+        return substitute(expr, {p: _unshifted(p.base, p.exp) for p in powers})
 
     def _instances(self, condition: Basic, present: list[Expr]) -> Iterable[Basic]:
         """The condition for each of the indices that the term uses."""
@@ -87,6 +92,13 @@ class Scope:
                 inside = self.inward(instance)
                 if isinstance(inside, Rel) and not indexed_in(inside):
                     yield inside
+
+
+def _unshifted(base: Expr, exponent: Expr) -> Expr:
+    """The power, with 3^(n - 1) as 3^n/3, whose 3 then meets the other numbers of its product."""
+    exponent = fewest(exponent, expand_mul(exponent))
+    shift, rest = exponent.as_coeff_Add()
+    return base**shift * base**rest if base.is_Rational and shift.is_Integer else base**exponent
 
 
 def _allowed(condition: Rel) -> frozenset[int]:
@@ -118,6 +130,11 @@ class SeriesBlock:
             raise UndecidedError(
                 "a series with no closed form is integrated only if no term can be negative"
             )
+
+    @property
+    def terms(self) -> list[Law]:
+        """The general terms without their weights, each as a law of its own."""
+        return [summand.law for summand in self._summands]
 
     def expect(self, roles: tuple[Role, ...]) -> list[Piece]:
         values: list[Expr] = []

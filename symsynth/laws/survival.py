@@ -11,11 +11,14 @@ from typing import Any
 from flint import arb
 from sympy import Expr, Heaviside, Rel, S, Symbol, ceiling, floor, oo
 from sympy import sign as sign_function
+from sympy.core.function import AppliedUndef
 
-from symsynth.core.expressions import is_defined, substitute, symbols_of
+from symsynth.core.errors import UndecidedError
+from symsynth.core.expressions import BINDERS, is_defined, substitute, symbols_of
 from symsynth.core.numbers import decimal
 from symsynth.core.sums import indexed_in
-from symsynth.integration.limits import limit_from_the_right
+from symsynth.integration.interchange import is_continuous_at_zero
+from symsynth.integration.limits import branch_near, limit, limit_from_the_right
 from symsynth.laws.blocks import density_of
 from symsynth.laws.description import Part
 from symsynth.laws.law import Law
@@ -28,8 +31,10 @@ from symsynth.regions.cells import Cell, SignChange
 from symsynth.regions.factoring import factored, vanishes
 from symsynth.regions.pieces import Piece, branches, with_steps
 from symsynth.regions.sampling import Sampler
+from symsynth.regions.signs import NONNEGATIVE, signs
 from symsynth.regions.singularities import is_analytic, margins
 from symsynth.regions.subdivision import sign_changes
+from symsynth.simplify import NormalForm, sum_terms
 
 _BOXES = 100
 # For each edge: the lines on which it is looked for, and the crossings taken on each line.
@@ -42,6 +47,9 @@ def check_survival(whole: Part, law: Law) -> bool:
     if indexed_in(whole.expr):
         return False
     parts = {part for _, factors in law.description for ((_, part),) in factors}
+    for part in parts:
+        if part.expr.has(*BINDERS) and not _is_proven(part, law):
+            _require_limit_at_zero(part, law)
     if all(law.assumptions.signs(weight) == {1} for weight, _ in law.description):
         suspects = [part for part in parts if not _is_proven(part, law)]
         # A mixture of products of survival functions is one, and its parts are smaller to search.
@@ -56,14 +64,60 @@ def check_survival(whole: Part, law: Law) -> bool:
     return refuse_if_always(partial(_examine, whole, law), law)
 
 
+def require_chance_of_never_finishing(whole: Part, law: Law) -> None:
+    """Assume that a limit at infinity such as the 1 - p of 1 - p + p·S(t) is positive."""
+    if not law.assumptions.witnesses[0] or signs(whole.expr) <= NONNEGATIVE:
+        return
+    for v in whole.variables:
+        cell = Cell.orthant([v], law.assumptions.fork())
+        marginal = substitute(whole.expr, {w: S.Zero for w in whole.variables if w != v})
+        if marginal.has(*BINDERS, AppliedUndef) or not is_defined(marginal):
+            continue
+        with suppress(UndecidedError):
+            last = NormalForm(v, cell, lenient=True)(branch_near(marginal, v, oo, -1, cell))
+            never = limit(sum_terms(last), v, oo, -1, cell)
+            if is_defined(never) and {-1, 1} <= law.assumptions.signs(never):
+                law.assumptions.require(never)
+
+
 def _is_proven(part: Part, law: Law) -> bool:
-    """An analytic function of one run time that is positive and falls."""
+    """An analytic function of one run time that is positive and falls, or a series of such."""
+    if part.is_series:
+        return _is_a_mixture(part, law)
     cell = Cell.orthant(list(part.variables), law.assumptions)
     if len(part.variables) > 1 or not is_analytic(part.expr, part.variables[0], cell):
         return False
     return not unproven_pieces(
         [Piece(e, cell) for e in (part.expr, _density(part.expr, part.variables))]
     )
+
+
+def _is_a_mixture(series: Part, law: Law) -> bool:
+    """Whether each term of the series is a survival function with a weight that is not negative."""
+    block = law.block(series)
+    return block.is_nonnegative and all(
+        _is_proven(part, term) or _is_one_step(part, term)
+        for term in block.terms
+        for _, factors in term.description
+        for ((_, part),) in factors
+    )
+
+
+def _is_one_step(part: Part, law: Law) -> bool:
+    """Whether it is that of a point mass: constant at first, and then zero."""
+    (expr, cell), *others = law.block(part).pieces
+    starts = (low for v, low, _ in cell.bounds if v in part.variables)
+    is_constant = symbols_of(expr).isdisjoint(part.variables)
+    return len(part.variables) == 1 and not others and is_constant and set(starts) == {0}
+
+
+def _require_limit_at_zero(whole: Part, law: Law) -> None:
+    """The mass is the limit at 0, which is taken term by term."""
+    if not all(is_continuous_at_zero(whole.expr, v, law.assumptions) for v in whole.variables):
+        raise UndecidedError(
+            "the mass of the survival function could not be established, because its limit at 0 "
+            "cannot be taken term by term"
+        )
 
 
 def _density(survival: Expr, variables: Sequence[Symbol]) -> Expr:

@@ -6,6 +6,7 @@ from functools import partial
 
 from flint import arb
 from sympy import (
+    Add,
     DiracDelta,
     Eq,
     Expr,
@@ -83,13 +84,18 @@ def check_sign(law: Law) -> bool:
     """Refuse a density that is negative somewhere. True if it is proven not to be."""
     weights = [weight for weight, _ in law.description]
     parts = dict.fromkeys(part for _, factors in law.description for ((_, part),) in factors)
+    # A series refuses terms that may be negative when its block is made, and is slow to search.
+    for part in parts:
+        if part.is_series:
+            law.block(part)
     if any(densities_in(part.expr) for part in parts) or (
         all(law.assumptions.signs(weight) <= NONNEGATIVE for weight in weights)
         and all(law.block(part).is_nonnegative for part in parts if not part.is_survival)
     ):
         return True
-    if indexed_in(Tuple(*weights, *(part.expr for part in parts))):
-        return False
+    has_lattice = any(part.is_series and part.expr.has(DiracDelta) for part in parts)
+    if has_lattice or indexed_in(Tuple(*weights, *(part.expr for part in parts))):
+        return False  # it has no values to search
     # Terms with the same point masses live on the same set, and only those can make up for another.
     sheets: dict[frozenset[Part], Expr] = {}
     for weight, factors in law.description:
@@ -135,7 +141,7 @@ def check_mass(
     density = whole.expr
     if density == 0 or mass == 0:
         raise InputError(f"{subject} has mass 0: it is zero wherever the run times are positive")
-    if mass is oo:
+    if oo in Add.make_args(mass):
         absent = [str(v) for v in whole.variables if not depends(density, v)]
         cause = f" (it does not depend on {' or '.join(absent)})" if absent else ""
         hint = _ONE_ALGORITHM if absent == ["y"] else ""
@@ -143,6 +149,8 @@ def check_mass(
     depth = integral_depth(mass)
     if depth > 2 and not mass.has(AppliedUndef):
         raise UndecidedError(f"the mass of {subject} is {TOO_DEEP}")
+    if depth > 1 and symbols_of(mass) and not mass.has(AppliedUndef):
+        _require_finite_somewhere(mass, subject, assumptions)
     if mass.has(AppliedUndef) or (depth > 1 and symbols_of(mass)):
         return ([] if normalize else [Eq(mass, 1, evaluate=False)]), []
     if symbols_of(mass) and not normalize:
@@ -170,6 +178,18 @@ def check_mass(
         shown.append(decimal(value, min(15, max(value.rel_accuracy_bits() // 4, 2))))
     hint = _HINT if whole.is_survival or not whole.variables else f"{_HINT}{_OR_SURVIVAL}"
     raise InputError(f"{subject} has mass {' = '.join(shown) or 'that varies'}, not 1; {hint}")
+
+
+def _require_finite_somewhere(mass: Expr, subject: str, assumptions: Assumptions) -> None:
+    """A mass that is infinite for all parameter values must not become a condition or a divisor."""
+    for point in assumptions.examples(0):
+        with suppress(NoConvergence):
+            if _value(mass, point, normalize=True).is_finite():
+                return
+    raise UndecidedError(
+        f"the mass of {subject} could not be computed at any parameter values tried; it may be "
+        "infinite. If it is finite for yours, give them with values= (--set)"
+    )
 
 
 def _may_be_one(mass: Expr, assumptions: Assumptions) -> bool:

@@ -220,7 +220,11 @@ class Tail:
         elif self._is_complex(g):
             c = ANALYTIC_FUNCTIONS[Pow](g.c, n) if self._sign(g) > 0 else NAN
         else:
-            c = INTERVAL_FUNCTIONS[Pow](Interval.around(g.c), Interval.around(n)).ball
+            low, high = Interval.around(g.c)
+            # A ball that starts at 0 reaches a little below, where a positive symbol cannot be.
+            if base.is_Symbol and base.is_positive and _is_signed(g.c):
+                low = max(low, _ZERO)
+            c = INTERVAL_FUNCTIONS[Pow](Interval(low, high), Interval.around(n)).ball
         span = Span.of(fmpq(exponent.p, exponent.q) if exponent.is_Rational else n)
         e = Add(*(term * exponent for term in Add.make_args(g.e)))
         return Growth(c, g.p.times(span), g.q.times(span), e)

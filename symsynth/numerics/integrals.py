@@ -19,9 +19,11 @@ from sympy import (
     Sum,
     Symbol,
     Tuple,
+    factor_terms,
     oo,
 )
 
+from symsynth.core import sums
 from symsynth.core.caching import cached_property
 from symsynth.core.expressions import depends, derivative, outermost, size, substitute, symbols_of
 from symsynth.numerics import quadrature
@@ -64,7 +66,12 @@ def intervals(node: Basic) -> Operation:
 def complex_balls(complex_symbols: frozenset[Symbol], node: Basic) -> Operation:
     """The arithmetic of complex balls, with integrals."""
     if isinstance(node, Sum):
-        return balls(node) if complex_symbols.isdisjoint(symbols_of(node)) else (lambda: NAN, ())
+        if complex_symbols.isdisjoint(symbols_of(node)):
+            return balls(node)
+        total = _summation(node)
+        variables = [*node.variables, *total.symbols]
+        term = Program(node.function, variables, partial(complex_balls, complex_symbols))
+        return partial(total.continued, term), total.symbols
     if not isinstance(node, Integral):
         return on_complex_balls(complex_symbols, node)
     integral = _definite(node)
@@ -103,6 +110,12 @@ class _Chart:
                 found.append(_Edge(switch, *(Program(e, self.symbols, a) for e, a in forms)))
         return found
 
+    @cached_property
+    def falling_sums(self) -> list[Sum]:
+        """The series whose terms are positive and never rise with the distance."""
+        nodes = [node for node in sums.outermost(self.expr) if depends(node, self.u)]
+        return [node for node in nodes if _is_positive_and_falling(node, self.u)]
+
     def _branch(self, switch: Switch, side: int) -> "_Chart":
         reach = oo if self.has_no_end else self.reach
         branch = _Chart(switch.settled(self.expr, side), self.u, S.Zero, 1, reach)
@@ -125,6 +138,17 @@ class _Edge(NamedTuple):
     value: Program
     ranges: Program
     continuation: Program
+
+
+def _is_positive_and_falling(node: Sum, u: Symbol) -> bool:
+    positive = Dummy(positive=True)
+    terms = [substitute(term, {u: positive}) for term, _ in sums.general_terms(node)]
+    return all(
+        term.is_nonnegative
+        and not innermost_switches(term, positive)
+        and factor_terms(derivative(term, positive).expand()).is_nonpositive
+        for term in terms
+    )
 
 
 def _shifted(integrand: Expr, v: Symbol, end: Expr, side: int, u: Symbol) -> Expr:
@@ -254,11 +278,25 @@ class _Integrand:
         if chart.is_nested:
             sectors = (FarOut(term, chart.u, u, start, constants) for term in chart.flattened())
             return sum((each.bound() for each in sectors), arb(0))
-        tail = Tail(start, {**constants, chart.u: u}, (chart.u, oo if to_infinity else S.Zero))
+        known = {**constants, chart.u: u}
+        if not self._complex:
+            known |= self._bounded_sums(start, to_infinity)
+        tail = Tail(start, known, (chart.u, oo if to_infinity else S.Zero))
         jacobian = Growth(self._reach, Span.of(direction - 1))
         terms = (tail.integral(tail.of(t).times(jacobian)) for t in Add.make_args(chart.expr))
         total: Any = sum(terms, arb(0))
         return total if total.is_finite() else tail.integral(tail.of(chart.expr).times(jacobian))
+
+    def _bounded_sums(self, start: arb, to_infinity: bool) -> dict[Sum, Growth]:
+        """Bounds on the series that fall, from their values at the two ends of the tail."""
+        chart, bounds = self._chart, {}
+        others = {s: v.ball if isinstance(v, Interval) else v for s, v in self._point.items()}
+        for node in chart.falling_sums:
+            total = _summation(node)
+            nearest = start * self._reach if to_infinity else arb(0)
+            point = {**others, chart.u: nearest.lower()}
+            bounds[node] = Growth(total(*map(point.get, total.symbols)).union(arb(0)))
+        return bounds
 
     def _bits_at(self, u: arb) -> int:
         """More near an end, where 1 - exp(-u) and its like cancel."""

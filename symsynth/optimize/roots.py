@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import mpmath
 from flint import arb, ctx
@@ -17,6 +18,11 @@ from symsynth.numerics.balls import (
     sign_of,
     to_mpf,
 )
+
+# In looking for a bracket, the natural logarithm of the factor from one probe to the next.
+_FIRST_STRIDE, _LAST_STRIDE = 2.0**-6, 2.0**10
+# After this many probes a bracket must have shrunk as far as three bisections would take it.
+_PATIENCE = 4
 
 
 def rising_root(
@@ -54,46 +60,80 @@ def rising_root(
 
 
 def first_crossing(f: Callable[[arb], arb], guess: arb, bits: int, is_dear: bool) -> arb:
-    """The least t at which a falling function is no longer above 1, which may be 0 or ∞.
+    """The least t at which a falling function is no longer above 1, to `bits` bits.
 
-    The Illinois method on its logarithm, with bisection wherever that is slow, as at a step.
+    This guides searches and proves nothing. It is 0 or ∞ where the crossing lies more than a factor
+    of about 2^2000 from the guess, and nan where the function stays too close to 1 to tell.
     """
-    ends: dict[bool, tuple[arb, arb]] = {}
-
-    def probe(t: arb) -> bool:
-        # Far from the crossing, few digits are needed.
-        first = min(40, ctx.prec) if is_dear else ctx.prec
-        value = refine(
-            partial(f, t), lambda v: v.rad() * 8 < min(abs(v - 1), v) ** 2, first, ctx.prec
-        )
-        if not value.is_finite() or (value.contains(1) and value.rad() > arb((1, 8 - bits))):
-            raise _Found(NAN)
-        ends[is_past := not value > 1] = t, value.mid().log()
-        return is_past
-
+    bracket = _Bracket(f, bits, is_dear)
     try:
-        stride = 2.0**-6
-        while probe(guess) is not None and len(ends) < 2:
-            if stride > 2**10:
-                return arb(0) if True in ends else INFINITY
-            guess, stride = (
-                (guess * arb(-stride if True in ends else stride).exp()).mid(),
-                4 * stride,
-            )
-        moved: list[bool] = []
-        while True:
-            (low, above), (high, below) = ends[False], ends[True]
-            if (width := high - low) < (step := low * arb((1, -bits))) * 2:
-                return low.union(high)
-            t = low + width * above / (above - below)
-            if not t.is_finite() or high > 4 * low or len({*moved[-3:]}) == 1 < len(moved) - 1:
-                t, moved = (low * high).sqrt(), moved[-3:]
-            moved.append(probe(min(max(t.mid(), (low + step).mid()), (high - step).mid())))
-            if moved[-2:] == [moved[-1]] * 2:
-                place, value = ends[not moved[-1]]
-                ends[not moved[-1]] = place, value / 2
+        stride = _FIRST_STRIDE
+        bracket.probe(guess)
+        while bracket.before is None or bracket.past is None:
+            if stride > _LAST_STRIDE:
+                return arb(0) if bracket.before is None else INFINITY
+            guess = (guess * arb(-stride if bracket.before is None else stride).exp()).mid()
+            stride *= 4
+            bracket.probe(guess)
+        return bracket.narrowed(bracket.before, bracket.past)
     except _Found as found:
         return found.args[0]
+
+
+class _Probe(NamedTuple):
+    t: arb
+    value: arb
+    # The logarithm of the value, which the Illinois method scales down at an end that stays.
+    height: arb
+
+
+class _Bracket:
+    """The latest probes of a falling function before and past the place where it crosses 1."""
+
+    def __init__(self, f: Callable[[arb], arb], bits: int, is_dear: bool) -> None:
+        self._f, self._bits, self._is_dear = f, bits, is_dear
+        self.before: _Probe | None = None
+        self.past: _Probe | None = None
+
+    def probe(self, t: arb) -> _Probe:
+        # Far from the crossing, few digits are needed.
+        first = min(40, ctx.prec) if self._is_dear else ctx.prec
+        value = refine(
+            partial(self._f, t), lambda v: v.rad() * 8 < min(abs(v - 1), v) ** 2, first, ctx.prec
+        )
+        is_vague = value.contains(1) and value.rad() > arb((1, 8 - self._bits))
+        if is_vague or not value.is_finite():
+            raise _Found(NAN)
+        probe = _Probe(t, value, value.mid().log())
+        if value > 1:
+            self.before = probe
+        else:
+            self.past = probe
+        return probe
+
+    def narrowed(self, low: _Probe, high: _Probe) -> arb:
+        """The Illinois method on the logarithm, with bisection where that is slow, as at a step."""
+        widths: list[arb] = []
+        was_past = None
+        while not (width := high.t - low.t) < (step := low.t * arb((1, -self._bits))) * 2:
+            widths.append(width)
+            t = low.t + width * low.height / (low.height - high.height)
+            is_slow = len(widths) > _PATIENCE and width > widths[-1 - _PATIENCE] / 8
+            if is_slow or not t.is_finite() or high.t > 4 * low.t:
+                t = (low.t * high.t).sqrt()
+            probe = self.probe(min(max(t.mid(), (low.t + step).mid()), (high.t - step).mid()))
+            is_past = probe is self.past
+            low, high = (low, probe) if is_past else (probe, high)
+            if is_past == was_past and is_past:
+                low = low._replace(height=low.height / 2)
+            elif is_past == was_past:
+                high = high._replace(height=high.height / 2)
+            was_past = is_past
+        # A function that only tends to 1 seems to reach it where the rest is lost in rounding.
+        fades = high.value.contains(1) and not low.value - 1 > 16 * high.value.rad()
+        if fades and not self.probe((high.t + 16 * step).mid()).value < 1:
+            return NAN
+        return low.t.union(high.t)
 
 
 class _Found(Exception):

@@ -13,7 +13,8 @@ from symsynth.core.blocks import Step, prose, series
 from symsynth.core.caching import cached_property
 from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import BINDERS, is_defined, substitute, symbols_of
-from symsynth.laws.assembly import Assembler
+from symsynth.integration.limits import limit_from_the_right
+from symsynth.laws.assembly import Assembler, survival_at
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
 from symsynth.laws.model import Model
@@ -26,9 +27,10 @@ from symsynth.policies.stages import curves, visits
 from symsynth.policies.stages.along import PathLaw
 from symsynth.policies.stages.path import Path, Phase, advanced
 from symsynth.policies.stages.reading import linear_form, path_of
-from symsynth.policies.stages.staged import Staged, survival_at
+from symsynth.policies.stages.staged import Staged
 from symsynth.policies.stages.wording import instruction
 from symsynth.policies.total_time import TotalTime
+from symsynth.regions.cells import Cell
 from symsynth.regions.signs import NONNEGATIVE
 
 
@@ -156,6 +158,9 @@ class Phased(Staged):
             if (there := substitute(formula, {t: place})) is not oo and not is_defined(there):
                 with suppress(UndecidedError):
                     value = at([place])
+                    if value.has(Integral) and not formula.has(Integral):
+                        cell = Cell(((t, place, oo),), self.law.assumptions)
+                        value = limit_from_the_right(formula, t, cell)
                     is_general = self.law.assumptions.known == given.known
                     own += [(value, Eq(t, place, evaluate=False))] * is_general
                 self.law.assumptions.restore(given.fork())

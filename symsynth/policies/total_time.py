@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from flint import arb
-from sympy import Expr, Rational, S, oo
+from sympy import Expr, Rational, S
 
 from symsynth.core.errors import InputError, UndecidedError
+from symsynth.core.expressions import is_defined
+from symsynth.core.numbers import decimal
 from symsynth.numerics.balls import (
     INFINITY,
     accurate,
@@ -19,8 +21,12 @@ from symsynth.numerics.balls import (
 )
 from symsynth.numerics.formula import Formula, value_of
 from symsynth.optimize.roots import first_crossing
+from symsynth.regions.factoring import factored
 
-_WIDEST_RANGE = 4096
+# A quantile is sought between 2 to the minus and plus this power.
+_MOST_OCTAVES = 2**17
+# At 2 to this power, it is worth asking whether the quantile is infinite.
+_LATE_OCTAVES = 2**8
 
 
 class TotalTime(ABC):
@@ -44,6 +50,14 @@ class TotalTime(ABC):
     def _tail(self, t: Expr) -> arb:
         raise InputError("this policy gives only the mean")
 
+    def exact_variance(self) -> Expr | None:
+        """The variance as an expression, if the policy can give one."""
+        return None
+
+    def _stays_above(self, level: Expr) -> bool:
+        """True only with a proof that P(T > t) > `level` for all t."""
+        return False
+
     def mean(self) -> arb:
         return self._accurate(self._mean, "ET")
 
@@ -51,16 +65,18 @@ class TotalTime(ABC):
         return self._accurate(self._work, "the mean work")
 
     def variance(self) -> arb:
-        def compute() -> arb:
+        def by_moments() -> arb:
             square = self._mean_square()
             return square if square == INFINITY else square - self._mean() ** 2
 
         most = most_bits(self._bits, self._dimension)
-        ball = refine(compute, has_sign, self._bits + 40, most)
-        # A constant T has a variance that no precision can tell from zero.
+        ball = refine(by_moments, has_sign, self._bits + 40, most)
+        # No precision can tell a variance of zero from a tiny one, but algebra may.
         if ball.is_finite() and ball.contains(0) and not self._dimension:
-            return arb(0)
-        return self._accurate(compute, "the variance")
+            exact = self.exact_variance()
+            if exact is not None and is_defined(exact):
+                return self._accurate(Formula(factored(exact)), "the variance")
+        return self._accurate(by_moments, "the variance")
 
     def tail(self, t: Expr) -> arb:
         return self._accurate(partial(self._tail, t), f"P(T > {t})", self._tail_dimension)
@@ -75,7 +91,7 @@ class TotalTime(ABC):
         def excess(t: Rational) -> arb:
             ball = refine(lambda: self._tail(t) - level(), has_sign, min(64, most), most)
             if not ball.is_finite():
-                raise UndecidedError(f"P(T > {t}) could not be computed")
+                raise UndecidedError(f"P(T > {decimal(value_of(t))}) could not be computed")
             return ball
 
         def is_past(t: Rational) -> bool:
@@ -83,12 +99,28 @@ class TotalTime(ABC):
 
         if ends := self._by_secant(level):
             return value_of(ends[1], self._bits + 16)
-        low, high = self._by_bisection(is_past)
-        if high is oo:
+        if self._tail_dimension and self._stays_above(1 - p):
             return INFINITY
+        below, above = _octaves_around(is_past, _LATE_OCTAVES)
+        if above is None and self._stays_above(1 - p):
+            return INFINITY
+        if None in (below, above):
+            below, above = _octaves_around(is_past, _MOST_OCTAVES)
+        if below is None or above is None:
+            raise UndecidedError(
+                f"the quantile lies outside the range from 2^-{_MOST_OCTAVES} to "
+                f"2^{_MOST_OCTAVES} that is searched"
+            )
+        low, high = S(2) ** below, S(2) ** above
+        # Bisection, which no step or plateau misleads.
+        for _ in range(self._bits + 8):
+            middle = (low + high) / 2
+            low, high = (low, middle) if is_past(middle) else (middle, high)
         # On a plateau at the level, the tail cannot be told from it. Then it must have been
         # clearly above it just before, or it may only have come too close to see.
-        if low == 0 or (excess(high).contains(0) and excess(low) < excess(high).rad() * 2**40):
+        if excess(high).contains(0) and excess(low) < excess(high).rad() * 2**40:
+            if self._stays_above(1 - p):
+                return INFINITY
             raise UndecidedError(f"P(T <= t) stays too close to {p} to tell where it gets there")
         with precision(self._bits + 16):
             return Formula(high)()
@@ -106,26 +138,9 @@ class TotalTime(ABC):
                 low, high = (to_rational(near * (1 + k * arb((1, -bits)))) for k in (-1, 1))
                 if self._tail(low) > level() > self._tail(high):
                     return low, high
-        if self._tail_dimension > 1 and near != INFINITY:
+        if self._tail_dimension > 1 and near != INFINITY and not self._stays_above(level.expr):
             raise UndecidedError("the quantile could not be computed to these digits")
         return None
-
-    def _by_bisection(self, is_past: Callable[[Rational], bool]) -> tuple[Expr, Expr]:
-        """No step or plateau misleads this. An end may be 0 or ∞."""
-        below, above = -_WIDEST_RANGE, _WIDEST_RANGE
-        for power in (0, *(side * 2**k for k in range(2, 12) for side in (-1, 1))):
-            if below < power < above:
-                below, above = (below, power) if is_past(S(2) ** power) else (power, above)
-        while above - below > 1 and above < _WIDEST_RANGE:
-            power = (below + above) // 2
-            below, above = (below, power) if is_past(S(2) ** power) else (power, above)
-        if above == _WIDEST_RANGE or below == -_WIDEST_RANGE:
-            return S.Zero, oo if above == _WIDEST_RANGE else S(2) ** above
-        low, high = S(2) ** below, S(2) ** above
-        for _ in range(self._bits + 8):
-            middle = (low + high) / 2
-            low, high = (low, middle) if is_past(middle) else (middle, high)
-        return low, high
 
     def _accurate(self, compute: Callable[[], arb], what: str, dimension: int | None = None) -> arb:
         dimension = self._dimension if dimension is None else dimension
@@ -134,3 +149,20 @@ class TotalTime(ABC):
         except UndecidedError:
             method = "quadrature did not converge, so " if dimension else ""
             raise UndecidedError(f"{method}{what} could not be computed to these digits") from None
+
+
+def _octaves_around(
+    is_past: Callable[[Rational], bool], most: int
+) -> tuple[int | None, int | None]:
+    """Neighbouring powers of 2, before and past the quantile. One beyond ±`most` is None."""
+    is_small = is_past(S.One)
+    direction, near, far = -1 if is_small else 1, 0, 4
+    while is_past(S(2) ** (direction * far)) == is_small:
+        if far >= most:
+            return (None, -far) if is_small else (far, None)
+        near, far = far, 2 * far
+    below, above = sorted((direction * near, direction * far))
+    while above - below > 1:
+        power = (below + above) // 2
+        below, above = (below, power) if is_past(S(2) ** power) else (power, above)
+    return below, above

@@ -99,8 +99,16 @@ def merged(pieces: Iterable[Piece]) -> list[Piece]:
     by_cell: dict[Cell, list[Expr]] = {}
     for expr, cell in pieces:
         by_cell.setdefault(cell, []).append(expr)
-    totals = ((Add(*terms) if terms[1:] else terms[0], cell) for cell, terms in by_cell.items())
+    totals = ((_total(terms), cell) for cell, terms in by_cell.items())
     return [Piece(total, cell) for total, cell in totals if total != 0]
+
+
+def _total(terms: list[Expr]) -> Expr:
+    """SymPy leaves ∞ plus an integral as it is, where later steps would not see the ∞."""
+    if len(terms) == 1:
+        return terms[0]
+    total = Add(*terms)
+    return S.Infinity if total.is_Add and S.Infinity in total.args else total
 
 
 def _subtracts(expr: Expr) -> bool:

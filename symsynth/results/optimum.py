@@ -182,8 +182,11 @@ def _advice(
     found: Minimum, gain: arb, policy: Policy, objective: Objective, shown: Any
 ) -> Iterator[Step]:
     words, noun = policy.wording, objective.names[1]
+    # Without a certificate, what holds for all timeouts is known only for those that were tried.
+    is_proven = found.reason is None
     if found.flat:
-        yield prose(f"{words.flat} difference: every $τ$ gives the same {noun}.")
+        tried = "" if is_proven else " that was tried"
+        yield prose(f"{words.flat} difference: every $τ${tried} gives the same {noun}.")
         return
     best, *others = (policy.instruction(shown(place)) for place in found.places)
     yield prose("{}.", capitalised(best))
@@ -192,7 +195,8 @@ def _advice(
     for ends in found.plateaus:
         yield prose("Every $τ$ from {} to {} is as good.", *(shown((t,))[0] for t in ends))
     if found.value == INFINITY:
-        yield prose(f"The {noun} is infinite all the same.")
+        where = "all the same" if is_proven else "there, and no finite one was found"
+        yield prose(f"The {noun} is infinite {where}.")
     elif found.single == INFINITY and objective.max_work is not None:
         yield prose("No algorithm alone keeps within the bound on work.")
     elif found.single == INFINITY:
@@ -206,4 +210,4 @@ def _advice(
             says = "Compared with {}, that cuts the {} by {}%."
             yield prose(says, baseline, noun, decimal(100 * gain, 3))
     else:
-        yield prose(words.no_gain)
+        yield prose(words.no_gain if is_proven else "No gain was found.")

@@ -80,5 +80,6 @@ def test_extreme_quantiles_are_right_or_undecided():
     assert ss.derive("exp(-x-y)").quantile("1e-200", 1) == pytest.approx(1e-200, rel=1e-14, abs=0)
     assert ss.derive("exp(-x-y)").quantile("50%", 1) == pytest.approx(np.log(2))
     only_in_the_limit = ss.derive([ss.Mixture((0.5, "exp(-x)"), (0.5, inf)), 1])
+    assert only_in_the_limit.quantile(0.5, inf) == inf
     with pytest.raises(ss.UndecidedError):
-        only_in_the_limit.quantile(0.5, inf)
+        only_in_the_limit.quantile(0.5, 1000)

@@ -37,30 +37,44 @@ class Ageing(NamedTuple):
     conditions: tuple[Rel, ...]
 
 
-def ageing(law: Law, survival: Sequence[Segment], overhead: Expr) -> list[Ageing]:
-    """For the regions of the parameters in which algebra shows the hazard rate to be monotone."""
+def ageing(law: Law, survival: Sequence[Segment], overhead: Expr) -> list[Ageing | None]:
+    """The regions of the parameters. None is one where the hazard rate was not shown monotone."""
     (t,), (_, high, expr), given = law.timeouts, survival[0], law.assumptions
     if high is not oo or expr.has(*BINDERS) or size(expr) > _LARGEST:
-        return []
+        return [None]
     if not is_analytic(expr, t, Cell.orthant([t], given)):
-        return []
+        return [None]
     regions = parameter_regions(given, partial(_effect, law, expr, overhead), _MOST_REGIONS)
     return [
-        Ageing(effect, tuple(at.conditions(since=given))) for at, effect in filter(None, regions)
+        None if region is None else Ageing(region[1], tuple(region[0].conditions(since=given)))
+        for region in regions
     ]
 
 
-def by_ageing(regions: Sequence[Ageing], is_best_at_zero: bool) -> list[Case]:
+def by_ageing(regions: Sequence[Ageing | None], is_best_at_zero: bool) -> list[Case]:
     """`is_best_at_zero` says that where restarts help at all, they do so most at τ = 0."""
     timeouts = {-1: oo, 0: None, **({1: S.Zero} if is_best_at_zero else {})}
-    return [Case(timeouts[effect], where) for effect, where in regions if effect in timeouts]
+    known = filter(None, regions)
+    return [Case(timeouts[effect], where) for effect, where in known if effect in timeouts]
 
 
-def when_it_helps(regions: Sequence[Ageing]) -> Iterator[Step]:
-    for effect, conditions in regions:
-        where = prose(" where {}", series(conditions, last=" and ")) if conditions else ""
-        if effect > 0:
-            yield prose("Restarting helps{}: the hazard rate falls far enough.", where)
+def when_it_helps(regions: Sequence[Ageing | None]) -> Iterator[Step]:
+    """A condition is worded as the criterion only if it is necessary too."""
+    helping = [region.conditions for region in regions if region and region.effect > 0]
+    is_criterion = None not in regions and len(helping) == 1
+    for conditions in helping:
+        if not conditions:
+            yield prose("Restarting helps: the hazard rate falls far enough.")
+            continue
+        tests = series(conditions, last=" and ")
+        if is_criterion:
+            yield prose("Restarting helps where {}: the hazard rate falls far enough.", tests)
+        else:
+            yield prose(
+                "Restarting helps if {}: the hazard rate falls far enough. That condition is "
+                "sufficient, and restarting may help elsewhere too.",
+                tests,
+            )
 
 
 def _effect(law: Law, survival: Expr, overhead: Expr, assumptions: Assumptions) -> int:

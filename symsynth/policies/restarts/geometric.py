@@ -23,6 +23,7 @@ from symsynth.policies.total_time import TotalTime
 from symsynth.render.text import plain
 
 _NO_LIMIT = "geometric restarts with no overhead have no limit at τ = 0; give a positive timeout"
+_NO_LIMIT_OF_WORK = "the work of geometric restarts has no limit at τ = 0; give a positive timeout"
 
 
 class GeometricRestart(Growing):
@@ -69,7 +70,7 @@ class GeometricRestart(Growing):
 
     def at_zero(self, cost: Expr) -> Expr:
         if cost == 0:
-            raise InputError(_NO_LIMIT)
+            raise InputError(_NO_LIMIT if self.model.overhead == 0 else _NO_LIMIT_OF_WORK)
         return oo
 
     def restarted_time(self, timeout: Expr, bits: int) -> TotalTime:

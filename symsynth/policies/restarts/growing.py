@@ -14,6 +14,7 @@ from symsynth.core.expressions import substitute, symbols_of
 from symsynth.core.sums import held_sum
 from symsynth.integration.limits import limit
 from symsynth.laws.blocks import Role
+from symsynth.laws.never_finishing import never_finishes
 from symsynth.numerics.balls import INFINITY, NAN
 from symsynth.numerics.duals import Number, ball_of
 from symsynth.optimize.minimum import Minimum
@@ -52,7 +53,7 @@ class Growing(Restarted):
 
     def is_finite(self, moment: int) -> bool:
         """Whether the series for this moment converges."""
-        return self.never != 1
+        return not never_finishes(self.law)
 
     def combined(self, attempt: Attempt) -> Attempts:
         """The series as far as its rest is below the precision in force, with that as its error."""

@@ -17,6 +17,7 @@ from symsynth.core.errors import InputError, UndecidedError
 from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
+from symsynth.laws.never_finishing import never_finishes
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, NAN, refine
 from symsynth.numerics.duals import Dual, Number, ball_of
@@ -227,6 +228,9 @@ class _PoissonTime(TotalTime):
 
     def _work(self) -> arb:
         return self._per_restart(self._timeout)
+
+    def _stays_above(self, level: Expr) -> bool:
+        return never_finishes(self._expect.law)
 
     def _per_restart(self, time: Expr) -> arb:
         chance = self._expect(_CHANCE, [self._timeout])

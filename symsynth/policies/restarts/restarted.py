@@ -17,8 +17,10 @@ from symsynth.core.blocks import Step, prose
 from symsynth.core.caching import cached_property
 from symsynth.core.errors import InputError, SymsynthError, UndecidedError
 from symsynth.core.expressions import substitute
+from symsynth.integration.interchange import has_steps_near_zero, is_continuous_at_zero
 from symsynth.integration.limits import limit_from_the_right
 from symsynth.integration.segments import Line, Segment
+from symsynth.integration.summation import closed_sums
 from symsynth.laws.blocks import Role
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, NAN
@@ -126,15 +128,31 @@ class Restarted(Policy):
         return RestartedTime(self.expect, self.combined, self.progress, timeout, overhead, bits)
 
     def at_zero(self, cost: Expr) -> Expr:
-        """The limit of the mean time as restarts come ever sooner."""
+        """The limit of the mean time as restarts come ever sooner: 1 over the density at 0."""
         if cost != 0:
             return oo
         first, given = self.density[0], self.law.assumptions
+        if not self._has_termwise_limit:
+            raise UndecidedError(
+                "the limit at τ = 0 could not be established, because it cannot be taken term by "
+                "term here; give a positive timeout, or an overhead"
+            )
         cell = Cell(((self.taus[0], first.low, first.high),), given.fork())
         height = limit_from_the_right(first.expr, self.taus[0], cell)
+        height = closed_sums(height, cell.assumptions)
         if cell.assumptions.known != given.known:
             raise Undecidable(first.expr)
         return 1 / height if height != 0 else oo
+
+    @cached_property
+    def _has_termwise_limit(self) -> bool:
+        """Whether the density's terms tell its limit at 0, and no point masses pile up there."""
+        (t,), density = self.taus, self.density[0].expr
+        if not self.law.has_density:
+            survival = self.segments_of(Role.BEYOND)[0].expr
+            if has_steps_near_zero(survival, t):
+                return False
+        return is_continuous_at_zero(density, t, self.law.assumptions)
 
     def relaxed_mean(self, own: Numbers, passed: Numbers) -> Number:
         return self._relaxed(own[0], passed[0], self.model.overhead)
@@ -247,7 +265,7 @@ class Restarted(Policy):
         return self.line.segments(self.law.pieces([role], self.taus[0]), tidied)
 
     @cached_property
-    def _ageing(self) -> list[Ageing]:
+    def _ageing(self) -> list[Ageing | None]:
         with suppress(UndecidedError):
             return ageing(self.law, self.segments_of(Role.BEYOND, True), self.model.overhead)
         return []

@@ -8,12 +8,18 @@ from sympy import Expr, S, exp, log, oo
 
 from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
+from symsynth.laws.never_finishing import never_finishes, stays_above
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.duals import power
 from symsynth.numerics.formula import Formula, sign_of_number, value_of
 from symsynth.policies.restarts.attempts import Attempt, Attempts, Cycle, Progress
+from symsynth.policies.stages.visits import alone
 from symsynth.policies.total_time import TotalTime
+from symsynth.regions.factoring import vanishes
+
+# More attempts than limited restarts may have.
+_MORE_THAN_ANY_LIMIT = 2**14
 
 
 class RestartedTime(TotalTime):
@@ -49,6 +55,24 @@ class RestartedTime(TotalTime):
         for factor, count in failed.items():
             tail *= power(self._of(Role.BEYOND, self._limit(factor)), int(count))
         return tail
+
+    def exact_variance(self) -> Expr | None:
+        """The total time is constant only if the run time is."""
+        spread = alone(self._expect, 0, self._bits).exact_variance()
+        return S.Zero if spread is not None and vanishes(spread) else None
+
+    def _stays_above(self, level: Expr) -> bool:
+        late = _MORE_THAN_ANY_LIMIT * (self._timeout + self._overhead)
+        failed, current, _ = self._progress(late, lambda k: self._limit(k) + self._overhead)
+        if self._limit(current) is not oo:
+            # Attempts go on for ever, so the chance tends to 0 unless none of them can finish.
+            is_fixed = list(failed) == [current]
+            return self._mean() == INFINITY if is_fixed else never_finishes(self._expect.law)
+        reached = S.One
+        for factor, count in failed.items():
+            beyond = [Term(S.One, (Role.BEYOND,))]
+            reached *= self._expect.exactly(beyond, [self._limit(factor)]) ** count
+        return stays_above(self._expect.law, [S.Zero], [S.One], level / reached)
 
     def _attempt(self, cost: Expr, with_square: bool, factor: Expr) -> Attempts:
         if (limit := self._limit(factor)) is oo:

@@ -19,6 +19,7 @@ from symsynth.integration.segments import Line, Unordered
 from symsynth.laws.blocks import Role, density_of, multiply
 from symsynth.laws.description import Factor
 from symsynth.laws.law import Factorization, Law
+from symsynth.laws.termwise import integrate_by_terms
 from symsynth.numerics.special import SPECIAL
 from symsynth.policies.stages.path import Phase, advanced
 from symsynth.regions.cells import Cell
@@ -104,7 +105,8 @@ class PathLaw(Law):
             return reduce(_product, (self._at(f, position, within) for f in factors))
 
         s, (_, duration), integrator = self.elapsed, phase, self.engine.integrator.for_last()
-        over = partial(integrator.over, v=s, t=None if duration is oo else duration, side=-1)
+        end = None if duration is oo else duration
+        over = partial(integrate_by_terms, v=s, end=end, engine=self.engine, integrator=integrator)
         pieces = survival(s, replace(cell, bounds=(*cell.bounds, (s, S.Zero, oo))))
         nodes = (node for expr, _ in pieces for node in expr.atoms(Integral, *SPECIAL))
         if not (any(depends(node, s) for node in nodes) and all(map(_is_a_density, factors))):

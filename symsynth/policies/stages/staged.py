@@ -8,8 +8,7 @@ from sympy import Add, Expr, Piecewise, S, Symbol, oo
 
 from symsynth.core.caching import cached_property
 from symsynth.core.expressions import substitute
-from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
+from symsynth.laws.assembly import Assembler, survival_at
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
 from symsynth.laws.problem import MAX_ALGORITHMS
@@ -104,10 +103,3 @@ class Staged(Policy):
     def _formula(self, law: Law, timeouts: Sequence[Expr], terms: Sequence[Term]) -> Expr:
         formula = Assembler(self.along(law, self.path.at(self.taus, timeouts)), self.taus)(terms)
         return substitute(formula, dict(zip(self.taus, timeouts, strict=True)))
-
-
-def survival_at(law: Law, position: Sequence[Expr]) -> Expr:
-    """P(x_1 > u_1, x_2 > u_2, ...), where each u is 0 or else positive."""
-    place = {t: u for t, u in zip(law.timeouts, position, strict=True) if u != 0}
-    roles = tuple(Role.BEYOND if t in place else Role.ANY for t in law.timeouts)
-    return substitute(Assembler(law, list(place))([Term(S.One, roles)]), place)

@@ -12,6 +12,7 @@ from sympy import Expr, S, oo
 
 from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
+from symsynth.laws.never_finishing import stays_above
 from symsynth.laws.terms import Term
 from symsynth.policies.stages.path import Path
 from symsynth.policies.total_time import TotalTime
@@ -98,6 +99,15 @@ class StagedTime(TotalTime):
     def _mean_square(self) -> arb:
         durations = self._path.durations
         return self._stages(mean_square(durations, self._path.overhead), durations)
+
+    def exact_variance(self) -> Expr | None:
+        durations = self._path.durations
+        square = self._stages.exactly(mean_square(durations, self._path.overhead), durations)
+        return square - self._stages.exactly(self._terms, durations) ** 2
+
+    def _stays_above(self, level: Expr) -> bool:
+        *_, (last, _, start) = self._path.timeline()
+        return stays_above(self._runs.law, start, last.rates, level)
 
     def _tail(self, t: Expr) -> arb:
         position = self._path.position(t)
