@@ -5,8 +5,8 @@ BIN = $(VENV)/bin
 OLDEST = $(VENV)/oldest
 LIBRARY_TESTS = tests/numerics/test_cubature.py tests/data tests/render/test_plots.py \
 	tests/notation/test_plain.py tests/notation/test_latex.py tests/notation/test_errors.py \
-	tests/derivation/test_other_laws.py tests/execution/test_combine.py \
-	tests/test_lambdify.py tests/test_settings.py tests/test_stored.py
+	tests/laws/test_other_laws.py tests/execution/test_combine.py \
+	tests/core/test_lambdify.py tests/core/test_settings.py tests/core/test_stored.py
 TWO_PEAKS = x y (e^(-(x-1)^2-(y-7)^2) + e^(-(x-7)^2-(y-1)^2))
 
 .PHONY: demo test test-slow test-all test-oldest lint derivations notebooks figures

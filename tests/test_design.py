@@ -12,8 +12,8 @@ import sys
 import pytest
 
 import symsynth as ss
+from tests.core.test_stored import PRINTED, assert_says_the_same, released
 from tests.support import ROOT
-from tests.test_stored import PRINTED, assert_says_the_same, released
 
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(

@@ -24,6 +24,7 @@ from symsynth.numerics.balls import (
     to_mpf,
     to_rational,
 )
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import Formula, NotNumeric, Point
 from symsynth.numerics.peak_centres import peak_centres
 from symsynth.regions.cells import Cell
@@ -35,8 +36,6 @@ from symsynth.regions.subdivision import sign_changes
 # Agreement to fewer digits than these is no evidence.
 FEWEST_DIGITS = 8
 _FRACTIONS = (0.5, 0.2, 0.8, 0.05, 0.95, 1e-3, 0.99, 1e-6, 0.9999, 1e-10, 1 - 1e-7, 1 - 1e-10)
-# By the dimension of the quadrature: how many points, and the least and most precision.
-_EFFORT = ((240, 256, 4096), (30, 90, 90), (2, 50, 50))
 
 
 @dataclass
@@ -50,10 +49,10 @@ class Findings:
     digits: int = 10**6
 
     def search(self, difference: Expr, truth: Expr, cell: Cell) -> None:
-        depth = min(max(integral_depth(difference), integral_depth(truth)), 2)
-        count, least, most = _EFFORT[depth]
+        budget = Budget.of(difference, truth)
+        least, most = budget.counterexample_precision
         gap, scale = Formula(difference), Formula(truth)
-        for point in islice(_points(difference, cell), count):
+        for point in islice(_points(difference, cell), budget.counterexample_points):
             ball = refine(partial(gap.at, point), has_sign, least, most)
             size = refine(
                 partial(scale.at, point), lambda b: b.rel_accuracy_bits() > 9, least, most
@@ -66,7 +65,7 @@ class Findings:
                 if sign_of(ball):
                     # The first clear point is a plain one; only a far clearer one replaces it.
                     if self.weight is None or weight > 1000 * self.weight:
-                        rounded = _rounded(point, gap, cell, depth)
+                        rounded = _rounded(point, gap, cell, budget)
                         if self.admissible(rounded):
                             self.point, self.weight = rounded, weight
                 else:
@@ -131,11 +130,11 @@ def is_inside(point: Point, cell: Cell) -> bool:
         )
 
 
-def _rounded(point: Point, gap: Formula, cell: Cell, depth: int) -> dict[Symbol, Expr]:
+def _rounded(point: Point, gap: Formula, cell: Cell, budget: Budget) -> dict[Symbol, Expr]:
     """The same point in as few digits as still show about as large a difference."""
-    _, least, most = _EFFORT[depth]
+    least, most = budget.counterexample_precision
     full = refine(partial(gap.at, point), has_sign, least, most)
-    for digits in (1, 2, 3, 5, 8, 12) if depth < 2 else ():
+    for digits in (1, 2, 3, 5, 8, 12) if not budget.is_nested else ():
         short = {s: Rational(str(Decimal(decimal(value, digits)))) for s, value in point.items()}
         with precision(most):
             balls = {s: Formula(value)() for s, value in short.items()}

@@ -7,17 +7,14 @@ from sympy import Add, And, Basic, Expr, Max, Min, Mul, S, Symbol, expand_mul, e
 from symsynth.core.errors import InputError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.regions.signs import NONNEGATIVE, signs
 from symsynth.render.text import plain
 
 # A factor, a role, and what stands for the timeout in that role.
 Choice = tuple[Expr, Role, Expr | None]
-
-_WHOLE = (Role.ANY, Role.WHOLE, Role.WHOLE_SQUARED)
-_CAPPED = (Role.ANY, Role.CAPPED, Role.CAPPED_SQUARED)
 
 
 def other_names(law: Law) -> dict[str, Symbol]:
@@ -69,7 +66,7 @@ def _choices(v: Symbol, factor: Expr, low: Expr | None, high: Expr | None) -> li
     """`factor` between the bounds, as a sum of roles."""
     base, power = (v, 0) if factor == 1 else factor.as_base_exp()
     if isinstance(base, Min) and v in base.args and power in (1, 2) and low is high is None:
-        return [(S.One, _CAPPED[power], Min(*(arg for arg in base.args if arg != v)))]
+        return [(S.One, Role.capped(int(power)), Min(*(arg for arg in base.args if arg != v)))]
     if base != v or power not in (0, 1, 2):
         raise InputError(
             f"{plain(factor)} is not supported in E: use products of run times, their squares "
@@ -80,9 +77,9 @@ def _choices(v: Symbol, factor: Expr, low: Expr | None, high: Expr | None) -> li
 
     def up_to(end: Expr | None, sign: int) -> list[Choice]:
         if end is None:
-            return [(S(sign), _WHOLE[power], None)]
+            return [(S(sign), Role.whole(int(power)), None)]
         if not power:
             return [(S(sign), Role.WITHIN, end)]
-        return [(S(sign), _CAPPED[power], end), (-sign * end**power, Role.BEYOND, end)]
+        return [(S(sign), Role.capped(int(power)), end), (-sign * end**power, Role.BEYOND, end)]
 
     return up_to(high, 1) + (up_to(low, -1) if low is not None else [])

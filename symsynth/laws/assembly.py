@@ -7,8 +7,9 @@ from sympy import Add, And, Basic, Expr, Mul, Or, Piecewise, S, Symbol, oo, true
 
 from symsynth.core.expressions import BINDERS, size, substitute, symbols_of
 from symsynth.integration.segments import Line
-from symsynth.laws.blocks import Role, multiply
+from symsynth.laws.blocks import multiply
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, merged, on_its_cell

@@ -2,10 +2,9 @@
 
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from enum import Enum, auto
 from functools import cache, partial
 
-from sympy import DiracDelta, Expr, Integral, S, Symbol, exp, oo
+from sympy import DiracDelta, Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.core.caching import cached_property
@@ -14,6 +13,7 @@ from symsynth.integration.identities import is_whole_mass
 from symsynth.integration.integrator import Integrator
 from symsynth.laws.description import Part
 from symsynth.laws.positivity import unproven_pieces
+from symsynth.laws.roles import Role, Side
 from symsynth.laws.tabulation import has_special_integrand, is_elementary, is_quick
 from symsynth.numerics.special import SPECIAL
 from symsynth.regions.assumptions import Assumptions, Undecidable
@@ -21,23 +21,6 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, cut, merged
 from symsynth.regions.singularities import is_analytic
 from symsynth.simplify import distribute
-
-
-class Role(Enum):
-    """What one run time x, with its timeout τ, contributes to an expectation."""
-
-    ANY = auto()  # 1
-    WHOLE = auto()  # x
-    FINISHED = auto()  # x where x <= τ; for a density only
-    CAPPED = auto()  # min(x, τ)
-    WITHIN = auto()  # 1 where x <= τ
-    BEYOND = auto()  # 1 where x > τ
-    WHOLE_SQUARED = auto()  # x²
-    CAPPED_SQUARED = auto()  # min(x, τ)²
-    AT = auto()  # the density at x = τ
-    LAPLACE = auto()  # exp(-x/τ)
-    WHOLE_LAPLACE = auto()  # x·exp(-x/τ)
-
 
 _MASS = (Role.ANY, Role.ANY)
 # With it, the terms of equation (13) and the means.
@@ -48,7 +31,6 @@ _USUAL = (
     (Role.WHOLE, Role.ANY),
     (Role.ANY, Role.WHOLE),
 )
-TRANSFORMS = (Role.LAPLACE, Role.WHOLE_LAPLACE)
 
 
 class Block:
@@ -178,43 +160,42 @@ class _Iterated(ABC):
 class _OfDensity(_Iterated):
     def _apply(self, role: Role, inner: tuple[Role, ...], v: Symbol, t: Symbol) -> list[Piece]:
         pieces, over = self.expect(inner), self._integrator(inner).over
-        n = 2 if role in (Role.WHOLE_SQUARED, Role.CAPPED_SQUARED) else 1
-        if role is Role.ANY:
+        if role == Role.ANY:
             return [Piece(_with_mass_1(e), cell) for e, cell in over(pieces, v)]
-        if role in (Role.BEYOND, Role.WITHIN):
-            return over(pieces, v, t, 1 if role is Role.BEYOND else -1)
-        if role is Role.AT:
+        if role.side is Side.AT:
             return _at(pieces, v, t)
-        if role in (Role.WHOLE, Role.WHOLE_SQUARED):
-            return over(multiply(pieces, v**n), v)
-        if role in TRANSFORMS:
-            return over(multiply(pieces, kernel_of(role, v, t)), v)
-        finished = over(multiply(pieces, v**n), v, t, -1)
-        if role is Role.FINISHED:
+        weighted = multiply(pieces, role.kernel(v, t))
+        if role.side is Side.ALL:
+            return over(weighted, v)
+        if role.side is Side.BEYOND:
+            return over(weighted, v, t, 1)
+        finished = over(weighted, v, t, -1)
+        if role.side is Side.WITHIN:
             return finished
-        return merged([*finished, *multiply(self.expect((Role.BEYOND, *inner)), t**n)])
+        return merged([*finished, *multiply(self.expect((Role.BEYOND, *inner)), t**role.power)])
 
 
 class _OfSurvival(_Iterated):
-    """E[min(x, τ)] is the integral of P(x > v) from 0 to τ, also where there is no density."""
+    """E[min(x, τ)^n] is the integral of n·v^(n-1)·P(x > v) up to τ, with or without a density."""
 
     def _apply(self, role: Role, inner: tuple[Role, ...], v: Symbol, t: Symbol) -> list[Piece]:
         pieces = self.expect(inner)
-        if role is Role.ANY:
+        if role == Role.ANY:
             return self._integrator(inner).at_zero(pieces, v)
-        if role is Role.BEYOND:
+        if role.side is Side.BEYOND:
             return _at(pieces, v, t)
-        if role is Role.WITHIN:
-            return _complement(self.expect((Role.ANY, *inner)), _at(pieces, v, t))
-        if role is Role.AT:
+        if role.side is Side.WITHIN:
+            # A run that outlasts τ counts τ^power in the capped time, and nothing here.
+            capped = self.expect((Role.capped(role.power), *inner))
+            return _complement(capped, multiply(_at(pieces, v, t), t**role.power))
+        if role.side is Side.AT:
             return _at([Piece(density_of(e, v), cell) for e, cell in pieces if e is not oo], v, t)
-        if role in TRANSFORMS:
-            return self._transform(kernel_of(role, v, t), inner, v)
-        if role in (Role.WHOLE_SQUARED, Role.CAPPED_SQUARED):
-            pieces = multiply(pieces, 2 * v)
-        if role in (Role.WHOLE, Role.WHOLE_SQUARED):
-            return self._integrator(inner).over(pieces, v)
-        return self._integrator(inner).over(pieces, v, t, -1)
+        if role.rate:
+            return self._transform(role.kernel(v, t), inner, v)
+        weighted = multiply(pieces, role.power * v ** (role.power - 1))
+        if role.side is Side.ALL:
+            return self._integrator(inner).over(weighted, v)
+        return self._integrator(inner).over(weighted, v, t, -1)
 
     def _transform(self, kernel: Expr, inner: tuple[Role, ...], v: Symbol) -> list[Piece]:
         """E[kernel]: by the density where there is one, and else by parts."""
@@ -224,11 +205,6 @@ class _OfSurvival(_Iterated):
             return over(multiply(density, kernel), v)
         at_zero = multiply(self.expect((Role.ANY, *inner)), substitute(kernel, {v: S.Zero}))
         return merged([*at_zero, *over(multiply(pieces, derivative(kernel, v)), v)])
-
-
-def kernel_of(role: Role, v: Expr, t: Symbol) -> Expr:
-    """What a transform is the mean of."""
-    return exp(-v / t) * (v if role is Role.WHOLE_LAPLACE else 1)
 
 
 def density_of(survival: Expr, v: Symbol) -> Expr:

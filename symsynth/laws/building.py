@@ -11,7 +11,6 @@ from symsynth.core.sums import indexed_in
 from symsynth.integration.summation import closed_sums
 from symsynth.laws import validation
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
 from symsynth.laws.description import (
     Component,
     Description,
@@ -24,6 +23,7 @@ from symsynth.laws.description import (
 from symsynth.laws.law import Engine, Law
 from symsynth.laws.marginals import Constant, Independent, Node, Weighted
 from symsynth.laws.positivity import require_meaningful
+from symsynth.laws.roles import Role
 from symsynth.laws.survival import check_survival, require_chance_of_never_finishing
 from symsynth.laws.terms import Term
 from symsynth.regions.cells import Cell

@@ -10,10 +10,11 @@ from flint import arb, ctx
 from sympy import Add, Expr, Mul, S, Symbol, oo
 
 from symsynth.core.expressions import integral_depth, substitute, symbols_of
-from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role, Side
 from symsynth.laws.terms import Term, slope
 from symsynth.numerics.balls import INFINITY, precision, sign_of
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.duals import Dual, Number, ball_of
 from symsynth.numerics.formula import Formula, Point, sign_of_number, value_of
 from symsynth.numerics.intervals import Interval
@@ -74,11 +75,11 @@ class Expectations:
         own: list[tuple[Role, Timeout]] = []
         for role, t in zip(roles, map(ball_of, timeouts), strict=True):
             if t.is_zero() or t == INFINITY:
-                if (role is Role.BEYOND) != t.is_zero():
+                if (role.side is Side.BEYOND) != t.is_zero():
                     return arb(0)
-                own.append((Role.WHOLE if role is Role.CAPPED else Role.ANY, S.Zero))
+                own.append((Role.WHOLE if role.side is Side.CAPPED else Role.ANY, S.Zero))
             elif not (is_moving or t.is_exact()):
-                own.append((role, t.upper() if role is Role.BEYOND else t.lower()))
+                own.append((role, t.upper() if role.side is Side.BEYOND else t.lower()))
             else:
                 own.append((role, t))
         term, at = Term(S.One, tuple(role for role, _ in own)), tuple(t for _, t in own)
@@ -123,10 +124,10 @@ class Expectations:
         """Where the survival function of run time n changes its formula."""
         return self.breakpoints([Term(S.One, (*[Role.ANY] * n, Role.BEYOND))], self.law.timeouts[n])
 
-    def dimension(self, terms: Sequence[Term]) -> int:
+    def budget(self, terms: Sequence[Term]) -> Budget:
         """That of the deepest quadrature that these terms need."""
         exprs = [*(p.expr for p in self.pieces(terms)), *(w for w, _ in self.law.description)]
-        return max(map(integral_depth, exprs))
+        return Budget.of(*exprs)
 
     def _compiled(self, roles: tuple[Role, ...]) -> list[tuple[Formula, list["_Factor"]]]:
         return [

@@ -10,9 +10,10 @@ from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import symbols_of
 from symsynth.integration.integrator import Integrator
 from symsynth.integration.limits import INFINITIES, OPPOSITE_INFINITIES
-from symsynth.laws.blocks import Block, Role, multiply
+from symsynth.laws.blocks import Block, multiply
 from symsynth.laws.description import Description, Factor, Part
 from symsynth.laws.point_masses import PointMasses
+from symsynth.laws.roles import Role
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, merged

@@ -6,10 +6,10 @@ from sympy import And, Basic, Expr, Piecewise, S, oo
 
 from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import InertIntegral, substitute
-from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
 from symsynth.laws.model import Model
 from symsynth.laws.poles import pole_conditions
+from symsynth.laws.roles import Role
 from symsynth.regions.cells import Cell
 from symsynth.simplify import short_constant
 

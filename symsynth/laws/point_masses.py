@@ -8,13 +8,10 @@ from sympy import Add, Expr, Rational, S, Symbol, oo
 
 from symsynth.core.exact import from_fmpq
 from symsynth.integration.segments import straight_line
-from symsynth.laws.blocks import TRANSFORMS, Role, kernel_of
+from symsynth.laws.roles import Role, Side
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece
-
-_POWERS = {Role.ANY: 0, Role.WITHIN: 0, Role.WHOLE_SQUARED: 2, Role.CAPPED_SQUARED: 2}
-_CAPPED = (Role.CAPPED, Role.CAPPED_SQUARED)
 
 
 class PointMasses:
@@ -32,20 +29,20 @@ class PointMasses:
         self._t, self._everywhere = t, Cell(((t, S.Zero, oo),), assumptions)
 
     def expect(self, role: Role) -> list[Piece]:
-        t, n = self._t, _POWERS.get(role, 1)
-        if role is Role.AT:
+        t, n = self._t, role.power
+        if role.side is Side.AT:
             return []
-        if role in TRANSFORMS:
-            terms = (from_fmpq(w) * kernel_of(role, time, t) for _, w, time in self._masses)
+        if role.rate:
+            terms = (from_fmpq(w) * role.kernel(time, t) for _, w, time in self._masses)
             return [Piece(Add(*terms), self._everywhere)]
         finished = [*accumulate((w * time**n for time, w, _ in self._masses), initial=fmpq())]
-        if role in (Role.ANY, Role.WHOLE, Role.WHOLE_SQUARED):
+        if role.side is Side.ALL:
             return [Piece(from_fmpq(finished[-1]), self._everywhere)]
         running = [*accumulate((w for _, w, _ in reversed(self._masses)), initial=fmpq())][::-1]
-        values: Iterable[Expr] = map(from_fmpq, running if role is Role.BEYOND else finished)
-        if role in _CAPPED:
+        values: Iterable[Expr] = map(from_fmpq, running if role.side is Side.BEYOND else finished)
+        if role.side is Side.CAPPED:
             pairs = zip(values, map(from_fmpq, running), strict=True)
-            values = [straight_line(a, b, t) if n == 1 else a + b * t**2 for a, b in pairs]
+            values = [straight_line(a, b, t) if n == 1 else a + b * t**n for a, b in pairs]
         return [
             Piece(*pair) for pair in zip(values, self._cells, strict=True) if pair[0] is not S.Zero
         ]

@@ -30,11 +30,11 @@ from symsynth.core.sums import (
 )
 from symsynth.integration.summation import closed_sums
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
 from symsynth.laws.description import Part, decompose
 from symsynth.laws.kinds import on_support, support_of
 from symsynth.laws.law import Engine, Law
 from symsynth.laws.poles import pole_conditions
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
@@ -44,7 +44,6 @@ from symsynth.simplify import fewest
 
 _MOST_EXCEPTIONS = 8
 _LONGEST_POLYNOMIAL = 40
-_UNTIMED = (Role.ANY, Role.WHOLE, Role.WHOLE_SQUARED)
 
 
 class Scope:
@@ -167,7 +166,7 @@ class SeriesBlock:
         """None if the first term turns out to be an exception, and is now a summand of its own."""
         summand = self._summands[position]
         law, scope = summand.law, summand.scope
-        timed = [t for t, role in zip(law.timeouts, roles, strict=True) if role not in _UNTIMED]
+        timed = [t for t, role in zip(law.timeouts, roles, strict=True) if role.has_timeout]
         # Plain factors go inside, where they can cancel.
         plain = [f for f in Mul.make_args(summand.weight) if _is_plain(f, summand.general)]
         value = Assembler(law, timed)([Term(scope.inward(Mul(*plain)), roles)])

@@ -16,10 +16,10 @@ from symsynth.core.expressions import BINDERS, size, substitute, symbols_of
 from symsynth.core.sums import general_terms, series
 from symsynth.integration.segments import Line
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
 from symsynth.laws.description import Component
 from symsynth.laws.law import Law
 from symsynth.laws.model import Model
+from symsynth.laws.roles import Role
 from symsynth.laws.series import Scope
 from symsynth.laws.terms import Term
 from symsynth.numerics.formula import Formula, NotNumeric
@@ -48,7 +48,7 @@ def arrangements(law: Law, taus: Sequence[Symbol], terms: Sequence[Term]) -> Ite
                 parts.append(Mul(weight, *(w for w, _ in chosen), share))
         yield Add(*parts)
     if law.has_density_in(law.variables[0]) and terms[0] == Term(S.One, (Role.CAPPED,)):
-        finished, beyond = (assemble([Term(S.One, (r,))]) for r in (Role.FINISHED, Role.BEYOND))
+        finished, beyond = (assemble([Term(S.One, (r,))]) for r in (Role.finished(1), Role.BEYOND))
         yield finished + taus[0] * beyond + (assemble(terms[1:]) if terms[1:] else 0)
 
 

@@ -96,19 +96,20 @@ def _is_a_mixture(series: Part, law: Law) -> bool:
     """Whether each term of the series is a survival function with a weight that is not negative."""
     block = law.block(series)
     return block.is_nonnegative and all(
-        _is_proven(part, term) or _is_one_step(part, term)
+        _is_proven(part, term) or _falls_to_an_end(part, term)
         for term in block.terms
         for _, factors in term.description
         for ((_, part),) in factors
     )
 
 
-def _is_one_step(part: Part, law: Law) -> bool:
-    """Whether it is that of a point mass: constant at first, and then zero."""
+def _falls_to_an_end(part: Part, law: Law) -> bool:
+    """Whether it has one formula that never rises, and is zero after that, as for a point mass."""
     (expr, cell), *others = law.block(part).pieces
-    starts = (low for v, low, _ in cell.bounds if v in part.variables)
-    is_constant = symbols_of(expr).isdisjoint(part.variables)
-    return len(part.variables) == 1 and not others and is_constant and set(starts) == {0}
+    v, *more = part.variables
+    if others or more or cell.range(v)[0] != 0 or not is_analytic(expr, v, cell):
+        return False
+    return not unproven_pieces([Piece(density_of(expr, v), cell)])
 
 
 def _require_limit_at_zero(whole: Part, law: Law) -> None:

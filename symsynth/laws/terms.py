@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sympy import Expr
 
-from symsynth.laws.blocks import Role
+from symsynth.laws.roles import Role, Side
 
 
 class Term(NamedTuple):
@@ -22,6 +22,6 @@ def slope(terms: Sequence[Term], n: int) -> list[Term]:
         if roles[n : n + 1] == (Role.CAPPED,):
             found.append(Term(factor, (*roles[:n], Role.BEYOND)))
         elif roles[n : n + 1] in ((Role.BEYOND,), (Role.WITHIN,)):
-            sign = 1 if roles[n] is Role.WITHIN else -1
+            sign = 1 if roles[n].side is Side.WITHIN else -1
             found.append(Term(sign * factor, (*roles[:n], Role.AT, *roles[n + 1 :])))
     return found

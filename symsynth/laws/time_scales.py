@@ -6,10 +6,11 @@ from functools import cache, partial
 from flint import arb
 from sympy import S
 
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import refine
+from symsynth.numerics.bisection import bisection
 
 # Of the runs that outlast each point of a search's grid.
 SHARES = (0.999, 0.98, 0.9, 0.75, 0.6, 0.45, 0.3, 0.2, 0.1, 0.04, 0.01, 0.001, 1e-5)
@@ -26,17 +27,16 @@ def marginal_quantiles(expect: Expectations, n: int, shares: Sequence[float]) ->
         ball = refine(compute, lambda b: b.rad() < 1e-8, 56, 1024)
         return float(ball) if ball.is_finite() else float(octave < 0)
 
-    never = 0.0 if expect.dimension(terms) else min(max(survival(_OCTAVES), 0.0), 1.0)
-    found = []
-    for share in shares:
-        low, high = -_OCTAVES + 0.1, _OCTAVES
-        for _ in range(16):
-            middle = (low + high) / 2
-            low, high = (
-                (middle, high) if survival(middle) > never + share * (1 - never) else (low, middle)
-            )
-        found.append(2**high)
-    return found
+    never = 0.0
+    if not expect.budget(terms).needs_quadrature:
+        never = min(max(survival(_OCTAVES), 0.0), 1.0)
+
+    def time_outlasted_by(share: float) -> float:
+        level = never + share * (1 - never)
+        ends = -_OCTAVES + 0.1, _OCTAVES
+        return 2 ** bisection(lambda octave: not survival(octave) > level, *ends, steps=16)[1]
+
+    return list(map(time_outlasted_by, shares))
 
 
 def extent(expect: Expectations, n: int) -> float:

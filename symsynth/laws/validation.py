@@ -38,7 +38,8 @@ from symsynth.integration.identities import is_zero
 from symsynth.laws.description import Part
 from symsynth.laws.law import Law
 from symsynth.laws.positivity import Sign, sign_on
-from symsynth.numerics.balls import TOO_DEEP, precision, refine
+from symsynth.numerics.balls import precision, refine
+from symsynth.numerics.budget import TOO_DEEP, Budget
 from symsynth.numerics.formula import Formula, NotNumeric, Point
 from symsynth.numerics.quadrature import NoConvergence
 from symsynth.regions.assumptions import Assumptions
@@ -49,8 +50,6 @@ from symsynth.simplify import short_constant, simplify_constant
 
 # A constant rounded to 13 digits or more passes; the density is then used as it stands.
 MASS_TOLERANCE = 1e-12
-# The least and most precision for a mass in closed form, a single integral and a double one.
-_BITS = ((192, 4096), (68, 136), (32, 48))
 _TRIALS = 60
 # What is wrong, in words that lead up to the point. Else whether it is proven that nothing is.
 Finding = tuple[str, Point] | bool
@@ -206,12 +205,12 @@ def _value(mass: Expr, point: Point, normalize: bool) -> arb:
     """A mass from quadrature is refined only while it may be 1, so that bad input fails fast."""
 
     def enough(ball: arb) -> bool:
-        if depth:
+        if budget.needs_quadrature:
             return normalize or not ball.is_finite() or not ball.contains(1)
         return bool(ball.rel_accuracy_bits() > 130)
 
-    depth = integral_depth(mass)
-    return refine(partial(Formula(mass).at, point), enough, *_BITS[depth])
+    budget = Budget.of(mass)
+    return refine(partial(Formula(mass).at, point), enough, *budget.mass_precision)
 
 
 def _has_free_height(mass: Expr, density: Expr, assumptions: Assumptions) -> bool:

@@ -10,13 +10,11 @@ from flint import arb, ctx
 from sympy import Rational
 
 from symsynth.core.errors import InputError, UndecidedError
+from symsynth.numerics.budget import CLOSED_FORM, Budget
 
 MAX_DIGITS = 10_000
-TOO_DEEP = "a triple integral or deeper with no closed form, which is beyond the quadrature"
 NAN = arb("nan")
 INFINITY = arb("inf")
-# Up to this precision a double integral may come from a table, whose digits do not grow with it.
-TABLE_BITS = 80
 
 
 class _Lock:
@@ -71,16 +69,6 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * math.log2(10)) + 10
 
 
-def most_bits(bits: int, dimension: int) -> int:
-    """How far precision may rise against cancellation. Quadrature pays dearly for it."""
-    if dimension > 2:
-        raise UndecidedError(f"this is {TOO_DEEP}")
-    if dimension == 2:
-        # Beyond the table, so that quadrature on balls gets its turn where that falls short.
-        return max(bits + 36, TABLE_BITS + 1)
-    return 4 * bits + 160 if dimension else 8 * bits + 20_000
-
-
 def refine(compute: Callable[[], arb], enough: Callable[[arb], bool], bits: int, most: int) -> arb:
     """Double the precision from `bits` until the ball is `enough`; else the ball at `most`."""
     while True:
@@ -91,20 +79,14 @@ def refine(compute: Callable[[], arb], enough: Callable[[arb], bool], bits: int,
         bits = min(2 * bits, most)
 
 
-def accurate(compute: Callable[[], arb], bits: int, dimension: int = 0) -> arb:
-    """A ball with `bits` correct bits, however much cancels on the way.
-
-    `dimension` is that of the quadrature. A double integral gets only three of the ten bits that
-    `bits_for` spares.
-    """
-    wanted = bits - 7 if dimension > 1 else bits + 8
+def accurate(compute: Callable[[], arb], bits: int, budget: Budget = CLOSED_FORM) -> arb:
+    """A ball with `bits` correct bits, however much cancels on the way."""
+    wanted = bits + budget.bits_to_spare
 
     def enough(ball: arb) -> bool:
         return ball == INFINITY or (ball.is_finite() and ball.rel_accuracy_bits() >= wanted)
 
-    ball = refine(
-        compute, enough, wanted + (21 if dimension > 1 else 32), most_bits(bits, dimension)
-    )
+    ball = refine(compute, enough, bits + budget.first_extra_bits, budget.most_bits(bits))
     if not enough(ball):
         raise UndecidedError("the value could not be computed to the digits asked for")
     return ball

@@ -6,9 +6,10 @@ from functools import partial
 from flint import arb
 from sympy import Basic, S, Symbol
 
-from symsynth.core.expressions import BINDERS, integral_depth
+from symsynth.core.expressions import BINDERS
 from symsynth.numerics import integrals
 from symsynth.numerics.balls import INFINITY, accurate, has_sign, precision, refine, sign_of
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.program import NotNumeric as NotNumeric
 from symsynth.numerics.program import Program
 from symsynth.numerics.quadrature import NoConvergence
@@ -49,7 +50,7 @@ def value_of(number: Basic, bits: int = 53) -> arb:
     if number.is_Rational:
         with precision(bits + 40):
             return ball_of_number(number)
-    return accurate(Formula(number, ()), bits, integral_depth(number))
+    return accurate(Formula(number, ()), bits, Budget.of(number))
 
 
 def sign_of_number(number: Basic) -> int | None:

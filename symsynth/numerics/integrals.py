@@ -29,7 +29,9 @@ from symsynth.core.expressions import depends, derivative, outermost, size, subs
 from symsynth.numerics import quadrature
 from symsynth.numerics.analytic import on_complex_balls
 from symsynth.numerics.asymptotics import Tail
-from symsynth.numerics.balls import NAN, TABLE_BITS, precision, sign_of
+from symsynth.numerics.balls import NAN, precision, sign_of
+from symsynth.numerics.bisection import bisection
+from symsynth.numerics.budget import TABLE_BITS
 from symsynth.numerics.functions import on_balls
 from symsynth.numerics.growth import Growth, Span
 from symsynth.numerics.intervals import Interval, on_intervals
@@ -235,10 +237,7 @@ class _Integrand:
         def last_like(start: arb, stop: arb, side: int) -> arb:
             if side_at(stop) == side:
                 return stop
-            for _ in range(bits if side else 0):
-                middle = ((start + stop) / 2).mid()
-                start, stop = (middle, stop) if side_at(middle) == side else (start, middle)
-            return start
+            return bisection(lambda u: side_at(u) != side, start, stop, steps=bits)[0]
 
         bits = ctx.prec - 4
         with precision(bits + 32):

@@ -122,7 +122,9 @@ def _least_work(policy: Policy, constraint: Constraint, bits: int) -> Sequence[E
     if policy.taus:
         space = policy.space(policy.work, None)
         # With quadrature a fine proof takes minutes, and a coarse one refutes most bounds.
-        effort = policy.effort._replace(gap=1e-3) if space.dimension else policy.effort
+        effort = (
+            policy.effort._replace(gap=1e-3) if space.budget.needs_quadrature else policy.effort
+        )
         least = search(space, bits, effort)
     else:
         work = policy.work.value((), bits)

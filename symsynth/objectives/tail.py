@@ -46,7 +46,7 @@ class Deadline(_OfTheTail):
         def relaxed(own: Sequence[Number], passed: Sequence[Number]) -> Number:
             return policy.relaxed_tail(deadline(), own, passed)
 
-        return policy.quantity(self.of, relaxed, policy.tail_dimension)
+        return policy.quantity(self.of, relaxed, policy.tail_budget)
 
     def to_dict(self) -> dict[str, Any]:
         return {"deadline": self.deadline, **super().to_dict()}
@@ -66,7 +66,7 @@ class TimeQuantile(_OfTheTail):
         return time.quantile(self.p)
 
     def quantity(self, policy: Policy) -> Quantity:
-        tail = policy.quantity(self.of, policy.relaxed_tail, policy.tail_dimension)
+        tail = policy.quantity(self.of, policy.relaxed_tail, policy.tail_budget)
         return Quantile(**vars(tail), level=1 - self.p)
 
     def to_dict(self) -> dict[str, Any]:

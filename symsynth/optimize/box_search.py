@@ -164,7 +164,7 @@ class BoxSearch:
 
 def _slopes(relaxation: Relaxation, low: Corner, high: Corner, axes: list[int]) -> dict[int, arb]:
     """Empty unless all are known."""
-    with precision(56 if relaxation.dimension else _BITS):
+    with precision(relaxation.budget.bound_precision[0]):
         slopes = relaxation.slopes(low, high, axes)
     return dict(zip(axes, slopes, strict=True)) if all(s.is_finite() for s in slopes) else {}
 

@@ -20,10 +20,6 @@ from symsynth.optimize.curve import Curve, CurvePoint
 
 ZERO = arb(0)
 _BITS = 128
-# For single and for double integrals.
-_QUADRATURE_BITS = (72, 40)
-# The accuracy of a sample: in closed form, and for those two.
-_SHARP_BITS = (60, 40, 14)
 # Where terms of the slope cancel, a plain enclosure is too wide, and Taylor terms are added.
 _SPLITS_PER_ORDER = 150
 _HIGHEST_ORDER = 5
@@ -45,7 +41,7 @@ class BranchAndBound:
     def __init__(self, curve: Curve) -> None:
         self._curve = curve
         self._breakpoints = [edge.mid() for _, edge in curve.breakpoints]
-        self._bits = _QUADRATURE_BITS[curve.dimension > 1] if curve.dimension else _BITS
+        self._bits = curve.budget.sample_precision
         self._serials = count()
         self.best = INFINITY
         self.splits = 0
@@ -137,7 +133,7 @@ class BranchAndBound:
         return [self._leaf(left, middle), self._leaf(middle, right)]
 
     def _is_sharp(self, value: arb) -> bool:
-        wanted = _SHARP_BITS[min(self._curve.dimension, 2)]
+        wanted = self._curve.budget.sample_bits
         return bool(
             value == INFINITY or (value.is_finite() and value.rel_accuracy_bits() >= wanted)
         )
@@ -156,7 +152,7 @@ class BranchAndBound:
         with precision(max(left.bits, right.bits)):
             bound = curve.total(left.before, right.after).lower()
             if (
-                (curve.slope_is_closed or curve.dimension < 2)
+                (curve.slope_is_closed or not curve.budget.is_nested)
                 and bound <= self.best
                 and bound < INFINITY
                 and self.breakpoint_between(left, right) is None

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import factorial
 
 from flint import arb
@@ -26,12 +26,13 @@ from symsynth.numerics.balls import (
     NAN,
     accurate,
     has_sign,
-    most_bits,
     precision,
     refine,
     sign_of,
     to_rational,
 )
+from symsynth.numerics.bisection import bisection
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import Formula, NotNumeric, Range, ball_of_number, sign_of_number
 from symsynth.numerics.functions import integer_power
 from symsynth.numerics.growth import Growth, Span
@@ -117,12 +118,15 @@ class Branches:
         for margin in margins(self.segments[self.index(low)].expr, self._t):
             side = Formula(margin, [self._t])
             with precision(2 * bits + 64):
-                a, b = low, high
-                if (first := sign_of(side(a))) * sign_of(side(b)) >= 0:
+                last = sign_of(side(high))
+                if sign_of(side(low)) * last >= 0:
                     continue
-                while b - a > a * arb((1, -bits - 8)):
-                    middle = ((a + b) / 2).mid()
-                    a, b = (a, middle) if sign_of(side(middle)) == -first else (middle, b)
+                _, b = bisection(
+                    partial(_has_sign_at, side, last),
+                    low,
+                    high,
+                    is_narrow=lambda a, b: not b - a > a * arb((1, -bits - 8)),
+                )
             with precision(bits):
                 past = b.upper()
             yield to_rational(past)
@@ -172,6 +176,10 @@ class Branches:
 
     def at_start(self, index: int) -> Evaluation:
         return Formula(value_at_start(self.segments[index], self._t))
+
+
+def _has_sign_at(function: Formula, sign: int, t: arb) -> bool:
+    return sign_of(function(t)) == sign
 
 
 @dataclass(eq=False)
@@ -232,7 +240,7 @@ class Curve:
         self.before, self.after, self.slope = self.parts
         self.ends, self.may_jump = ends, may_jump
         formulas = [segment.expr for part in (before, after, slope) for segment in part]
-        self.dimension = max(map(integral_depth, [*formulas, *ends]))
+        self.budget = Budget.of(*formulas, *ends)
         self.slope_is_closed = not any(
             depends(node, t) for segment in slope for node in segment.expr.atoms(*BINDERS)
         )
@@ -269,7 +277,7 @@ class Curve:
         return [k for i, k in enumerate(found) if not i or not k[1].overlaps(found[i - 1][1])]
 
     def most_bits(self, bits: int) -> int:
-        return most_bits(bits, self.dimension)
+        return self.budget.most_bits(bits)
 
     def at(self, timeout: Expr) -> Evaluation:
         """ET at an exact timeout, at the precision in force when it is called."""
@@ -280,7 +288,7 @@ class Curve:
 
     def value(self, timeout: Expr, bits: int) -> arb:
         try:
-            return accurate(self.at(timeout), bits, self.dimension)
+            return accurate(self.at(timeout), bits, self.budget)
         except UndecidedError:
-            method = "quadrature did not converge, so " if self.dimension else ""
+            method = "quadrature did not converge, so " if self.budget.needs_quadrature else ""
             raise UndecidedError(f"{method}ET({timeout}) could not be computed") from None

@@ -24,7 +24,7 @@ class LocalSearch:
 
     def __init__(self, space: SearchSpace) -> None:
         self._space = space
-        self._bits = 36 if space.dimension else 54
+        self._bits = space.budget.search_bits
         # A float cannot hit a breakpoint, and at a point mass that decides on which side it falls.
         self._exact = [
             {0.0: S.Zero, math.inf: oo, **{float(edge): edge for edge in axis.breakpoints}}

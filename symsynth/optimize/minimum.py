@@ -18,11 +18,7 @@ from symsynth.optimize.roots import rising_root
 CERTIFIED_GAP = 1e-9
 # Means that agree to this many bits (25 digits), and to all the digits asked for, are tied.
 _TIE_BITS = 84
-_OUTWARD_STEPS = (200, 30, 1)
 _MOST_SPLITS = 20_000
-# The number of splits where each needs a single integral, and the tolerance too for a double one.
-_SINGLE_EFFORT, _DOUBLE_EFFORT = 1200, (3e-2, 40)
-_SPLITS_IF_FLAT = (600, 100, 30)
 
 
 @dataclass(frozen=True)
@@ -55,12 +51,13 @@ def global_minimum(
     intervals, gap = BranchAndBound(curve), gap or CERTIFIED_GAP
     tolerance, effort = gap / 2, _MOST_SPLITS + 20 * len(curve.breakpoints)
     if not curve.slope_is_closed:
-        tolerance, effort = _DOUBLE_EFFORT if curve.dimension > 1 else (tolerance, _SINGLE_EFFORT)
+        tolerance = max(tolerance, curve.budget.least_gap_with_open_slope)
+        effort = curve.budget.splits_with_open_slope
     tie_bits = tie_bits or bits
-    tie_bits = tie_bits if curve.dimension else max(tie_bits + 10, _TIE_BITS)
+    tie_bits = tie_bits if curve.budget.needs_quadrature else max(tie_bits + 10, _TIE_BITS)
     ends = dict.fromkeys([*curve.single_timeouts, S.Zero])
     working = max(bits, tie_bits) + 4
-    if curve.dimension > 1:  # every spare bit is dear
+    if curve.budget.is_nested:  # every spare bit is dear
         working, tie_bits = bits, tie_bits - 10
     intervals.tighten(tolerance, 30)
     if intervals.best == INFINITY and all(s.expr is oo for s in curve.after.segments):
@@ -69,7 +66,7 @@ def global_minimum(
         single = curve.value(oo, bits)
         return Minimum(((S.Zero,),), arb(0), single, False, arb(0), None, exact=S.Zero)
     if _is_flat(intervals):
-        intervals.tighten(tolerance, _SPLITS_IF_FLAT[min(curve.dimension, 2)])
+        intervals.tighten(tolerance, curve.budget.splits_if_flat)
     flat = _is_flat(intervals)
     for attempt in range(3):
         intervals.tighten(tolerance / 1000**attempt, 0 if flat else effort * (attempt + 1))
@@ -161,10 +158,10 @@ def _local_minima(
             ]
             if len(corners) == 2:
                 plateaus.append((corners[0], corners[1]))
-            most = curve.most_bits(bits + 8) if curve.dimension else 4 * bits + 4000
-            wanted = bits + 4 if curve.dimension < 2 else bits - 10
+            most = curve.most_bits(bits + 8) if curve.budget.needs_quadrature else 4 * bits + 4000
+            wanted = bits + curve.budget.root_bits
             root = partial(rising_root, curve.slope, left.t, right.t, wanted, most)
-            places += corners or [to_rational(root(curve.dimension))]
+            places += corners or [to_rational(root(curve.budget))]
     return places, plateaus
 
 
@@ -195,7 +192,7 @@ def _outwards(
 ) -> Iterator[CurvePoint]:
     """Samples towards 0 or ∞, for a minimum too shallow for the bounds to single out."""
     sample, quiet = start, 0
-    for _ in range(_OUTWARD_STEPS[min(start.curve.dimension, 2)]):
+    for _ in range(start.curve.budget.outward_samples):
         with precision(128):
             if quiet > 1 or sample.sign == 0:
                 return

@@ -8,7 +8,8 @@ import mpmath
 from flint import arb
 
 from symsynth.core.errors import UndecidedError
-from symsynth.numerics.balls import INFINITY, from_mpf, most_bits, precision, sign_of, to_mpf
+from symsynth.numerics.balls import INFINITY, from_mpf, precision, sign_of, to_mpf
+from symsynth.numerics.bisection import bisection
 from symsynth.optimize.roots import rising_root
 from symsynth.optimize.space import Corner, SearchSpace, Timeouts, as_corner
 
@@ -54,13 +55,13 @@ class _Line:
                 if is_bracket:
                     yield from self._root(f, min(self._start, far), max(self._start, far), downhill)
                     roots = [other for other in roots if other is not f]
-        if not self._space.quantity.dimension:
+        if not self._space.quantity.budget.needs_quadrature:
             yield from self._golden_section()
 
     def _root(
         self, f: Callable[[arb], arb], low: arb, high: arb, downhill: int
     ) -> Iterator[Timeouts]:
-        bits, dimension = self._bits, self._space.dimension
+        bits, budget = self._bits, self._space.budget
         with precision(bits + 48):
             rise = f(high) - f(low)
             low, high = _halved(f, low, high, 6)
@@ -70,9 +71,9 @@ class _Line:
                     f, low, high, bits + 4 + int(float((high / low - 1).log_base(2)))
                 )
             root = low.union(high)
-        most = min(most_bits(bits + 8, dimension), 4 * bits + 400)
+        most = min(budget.most_bits(bits + 8), 4 * bits + 400)
         with suppress(UndecidedError):
-            root = root if is_rough else rising_root(f, low, high, bits + 4, most, dimension)
+            root = root if is_rough else rising_root(f, low, high, bits + 4, most, budget)
             with precision(bits + 48):
                 is_sure = not is_rough or f((root.upper() * (1 + arb((1, -bits)))).mid()) > 0
             if is_sure:
@@ -132,10 +133,14 @@ class _Line:
 
 def _halved(f: Callable[[arb], arb], low: arb, high: arb, count: int) -> tuple[arb, arb]:
     """Around a change from negative to positive. Where the sign is unclear, it is close."""
-    for _ in range(count):
-        middle = (low + (high - low) * 0.499).mid()
-        low, high = (middle, high) if f(middle) < 0 else (low, middle)
-    return low, high
+    # A little off the middle, to keep away from round numbers, where corners lie.
+    return bisection(
+        lambda t: not f(t) < 0,
+        low,
+        high,
+        steps=count,
+        between=lambda a, b: (a + (b - a) * 0.499).mid(),
+    )
 
 
 def _newton(space: SearchSpace, rough: Timeouts, bits: int) -> Iterator[Timeouts]:
@@ -150,7 +155,9 @@ def _newton(space: SearchSpace, rough: Timeouts, bits: int) -> Iterator[Timeouts
         return [moved.get(n, t) for n, t in enumerate(rough)]
 
     def equations(context: mpmath.MPContext, *ratios: mpmath.mpf) -> list:
-        with precision(context.prec + 40 if space.dimension else 2 * context.prec + 40):
+        with precision(
+            context.prec + 40 if space.budget.needs_quadrature else 2 * context.prec + 40
+        ):
             if min(ratios) <= 0:
                 raise ValueError
             point = as_corner(scaled(ratios))

@@ -18,6 +18,8 @@ from symsynth.numerics.balls import (
     sign_of,
     to_mpf,
 )
+from symsynth.numerics.bisection import bisection
+from symsynth.numerics.budget import Budget
 
 # In looking for a bracket, the natural logarithm of the factor from one probe to the next.
 _FIRST_STRIDE, _LAST_STRIDE = 2.0**-6, 2.0**10
@@ -26,17 +28,21 @@ _PATIENCE = 4
 
 
 def rising_root(
-    f: Callable[[arb], arb], low: arb, high: arb, bits: int, most_bits: int, dimension: int
+    f: Callable[[arb], arb], low: arb, high: arb, bits: int, most_bits: int, budget: Budget
 ) -> arb:
-    """A ball with `bits` correct bits in which f changes from negative to positive.
-
-    `dimension` is that of its quadrature.
-    """
-    working = bits + (48, 36, 26)[min(dimension, 2)]
+    """A ball with `bits` correct bits in which f changes from negative to positive."""
+    working = bits + budget.root_working_bits
 
     def value(t: arb) -> arb:
-        most = working if dimension and not halvings else most_bits
+        most = working if budget.needs_quadrature and not halvings else most_bits
         return refine(lambda: f(t), lambda ball: ball.rel_accuracy_bits() > 12, working, most)
+
+    def is_past(t: arb) -> bool | None:
+        sign = sign_of(value(t))
+        return sign > 0 if sign else None
+
+    def is_narrow(low: arb, high: arb) -> bool:
+        return bool(high - low < low * arb((1, -bits - 6)))
 
     def brackets(guess: arb) -> bool:
         step = guess * arb((1, -bits - 2))
@@ -47,12 +53,7 @@ def rising_root(
     with precision(working):
         # Anderson's method is quick near a simple root. Bisection gets there, or all the way.
         for halvings in (0, 12, 24, working):
-            for _ in range(halvings):
-                middle = ((low + high) / 2).mid()
-                sign = sign_of(value(middle))
-                if sign == 0 or high - low < low * arb((1, -bits - 6)):
-                    break
-                low, high = (middle, high) if sign < 0 else (low, middle)
+            low, high = bisection(is_past, low, high, steps=halvings, is_narrow=is_narrow)
             for guess in (_anderson(value, low, high, bits + 8), ((low + high) / 2).mid()):
                 if guess is not None and brackets(guess):
                     return guess * arb(1, arb((1, -bits - 2)))

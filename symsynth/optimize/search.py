@@ -12,6 +12,7 @@ from sympy import oo
 
 from symsynth.core.errors import UndecidedError
 from symsynth.numerics.balls import INFINITY, precision
+from symsynth.numerics.budget import CLOSED_FORM
 from symsynth.numerics.formula import value_of
 from symsynth.optimize.box_search import BoxSearch
 from symsynth.optimize.local_search import SAME, LocalSearch, Place
@@ -27,8 +28,8 @@ _ROUGH_BITS = 20
 class Effort(NamedTuple):
     """How hard to search: points of the grid, local descents, splits, and the gap to aim at."""
 
-    grid: int = 400
-    descents: int = 5
+    grid: int = CLOSED_FORM.grid_points
+    descents: int = CLOSED_FORM.descents
     splits: int = 4000
     gap: float = 5e-10
     # Values above this are of no interest.
@@ -44,12 +45,12 @@ class Infeasible(UndecidedError):
 def search(space: SearchSpace, bits: int, effort: Effort, known: Iterable[Place] = ()) -> Minimum:
     """`known` are further places to try. The result does not say what one algorithm gives."""
     local, is_line = LocalSearch(space), len(space.axes) == 1
-    if space.dimension:
-        effort = effort._replace(grid=100, descents=2, splits=effort.splits // 8)
-    if space.dimension > 1:
-        if not is_line:
-            raise UndecidedError("several timeouts cannot be searched over multiple integrals")
-        effort = effort._replace(splits=effort.splits // 25)
+    budget = space.budget
+    if budget.is_nested and not is_line:
+        raise UndecidedError("several timeouts cannot be searched over multiple integrals")
+    if budget.needs_quadrature:
+        splits = effort.splits // budget.splits_divisor
+        effort = effort._replace(grid=budget.grid_points, descents=budget.descents, splits=splits)
     grid = [*local.grid(effort.grid), *known]
     ends = [local.lowest(grid)]
     if not space.admits(local.timeouts(ends[0]), 36):

@@ -10,8 +10,9 @@ from sympy import Expr, S, oo
 
 from symsynth.core.errors import UndecidedError
 from symsynth.numerics import duals
-from symsynth.numerics.balls import INFINITY, NAN, has_sign, most_bits, precision, refine
+from symsynth.numerics.balls import INFINITY, NAN, has_sign, precision, refine
 from symsynth.numerics.balls import to_rational as rational
+from symsynth.numerics.budget import CLOSED_FORM, Budget
 from symsynth.numerics.duals import Number
 from symsynth.numerics.formula import Formula, NotNumeric
 from symsynth.optimize.roots import first_crossing
@@ -26,13 +27,13 @@ Relaxed = Callable[..., Number]
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A relaxed quantity as numbers. `dimension` is that of its deepest quadrature."""
+    """A relaxed quantity as numbers."""
 
     function: Relaxed
-    dimension: int
+    budget: Budget
 
     def least(self, own: Corner, passed: Corner) -> arb:
-        bits, most = (56, 112) if self.dimension else (128, 1024)
+        bits, most = self.budget.bound_precision
 
         def is_sharp(ball: arb) -> bool:
             return bool(ball == INFINITY or ball.rel_accuracy_bits() > bits * 0.6)
@@ -77,7 +78,7 @@ class Quantity:
 
     value: Callable[[Sequence[Expr], int], arb]
     relaxed: Relaxed
-    dimension: int
+    budget: Budget
     # Whether it can drop at a breakpoint, which a binary number may fall short of.
     may_jump: bool
 
@@ -92,7 +93,7 @@ class Quantity:
         def is_sharp(ball: arb) -> bool:
             return bool(ball == INFINITY or ball.rel_accuracy_bits() >= bits)
 
-        most = min(most_bits(bits, self.dimension), 16 * bits)
+        most = min(self.budget.most_bits(bits), 16 * bits)
         return refine(lambda: self.at(as_corner(timeouts)), is_sharp, bits + 24, most)
 
     def at(self, point: Corner) -> arb:
@@ -101,11 +102,11 @@ class Quantity:
 
     def gradient(self, point: Corner, axes: Sequence[int]) -> tuple[arb, ...]:
         """Or a positive multiple of it."""
-        return Relaxation(self.relaxed, self.dimension).slopes(point, point, axes)
+        return Relaxation(self.relaxed, self.budget).slopes(point, point, axes)
 
     def target(self, goal: arb) -> Target:
         """The test that a box holds no value below `goal`."""
-        return Target(Relaxation(self.relaxed, self.dimension), goal)
+        return Target(Relaxation(self.relaxed, self.budget), goal)
 
     def lower_bound(self, bound: arb, goal: arb) -> arb | None:
         """What it proves that the relaxation of `target(goal)` is nowhere below `bound`."""
@@ -125,7 +126,7 @@ class Quantile(Quantity):
             lambda t: self.relaxed(t, point, point) / level,
             self._latest[0],
             ctx.prec - 20,
-            self.dimension > 0,
+            self.budget.needs_quadrature,
         )
         if 0 < found < INFINITY:
             self._latest[0] = found.mid()
@@ -137,7 +138,7 @@ class Quantile(Quantity):
     def target(self, goal: arb) -> Target:
         with precision(160):
             just_above = (Formula(self.level)() * (1 + arb((1, -100)))).upper()
-        return Target(Relaxation(partial(self.relaxed, goal), self.dimension), just_above)
+        return Target(Relaxation(partial(self.relaxed, goal), self.budget), just_above)
 
     def lower_bound(self, bound: arb, goal: arb) -> arb | None:
         return goal if bound >= self.target(goal).threshold else None
@@ -170,9 +171,9 @@ class SearchSpace:
     unused: Callable[[Sequence[float]], Sequence[int]] = lambda _: ()
 
     @property
-    def dimension(self) -> int:
-        own = self.constraint.quantity.dimension if self.constraint else 0
-        return max(self.quantity.dimension, own)
+    def budget(self) -> Budget:
+        own = self.constraint.quantity.budget if self.constraint else CLOSED_FORM
+        return max(self.quantity.budget, own)
 
     def admits(self, timeouts: Timeouts, bits: int) -> bool:
         return not self.constraint or self.constraint.admits(timeouts, bits)

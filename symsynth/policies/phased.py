@@ -19,6 +19,7 @@ from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
 from symsynth.laws.model import Model
 from symsynth.numerics.balls import INFINITY, refine
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import sign_of_number, value_of
 from symsynth.optimize.minimum import Minimum, global_minimum
 from symsynth.optimize.symbolic import Case
@@ -75,12 +76,14 @@ class Phased(Staged):
         terms = visits.total_time(path.durations, S.Zero)
         mean = partial(stages, terms, path.durations)
         # Partial fractions have no value at a timeout for which two poles meet.
-        if not (stages.dimension(terms) or _is_sharp(refine(mean, _is_sharp, 128, 512))):
+        if not (
+            stages.budget(terms).needs_quadrature or _is_sharp(refine(mean, _is_sharp, 128, 512))
+        ):
             stages = Expectations(self.along(self.law, path, ()))
         return visits.StagedTime(stages, self.expect, path, bits)
 
     def least_mean(self, bits: int) -> Minimum:
-        if not self._is_curve or self.dimension:
+        if not self._is_curve or self.budget.needs_quadrature:
             return super().least_mean(bits)
         n = self.path.durations.index(self.taus[0])
         curve = curves.along(self._own, n, self.terms, self._ends(self.law), {}, n + 1)
@@ -120,8 +123,8 @@ class Phased(Staged):
         return tuple(slopes_of(self.expected_time, t, self.law.assumptions) for t in self.taus)
 
     @cached_property
-    def dimension(self) -> int:
-        return self.stage_times.dimension(self.terms)
+    def budget(self) -> Budget:
+        return self.stage_times.budget(self.terms)
 
     @cached_property
     def breakpoints(self) -> list[list[Expr]]:

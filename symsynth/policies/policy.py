@@ -15,15 +15,17 @@ from symsynth.core.errors import InputError, SymsynthError
 from symsynth.core.expressions import BINDERS, symbols_of
 from symsynth.core.storage import stored
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role, density_of
+from symsynth.laws.blocks import density_of
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
 from symsynth.laws.means import single_mean
 from symsynth.laws.model import Model
 from symsynth.laws.poles import pole_conditions
+from symsynth.laws.roles import Role
 from symsynth.laws.short_forms import arrangements, short_formula
 from symsynth.laws.terms import Term, slope
 from symsynth.laws.time_scales import SHARES, marginal_quantiles
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.duals import Number
 from symsynth.optimize.minimum import Minimum
 from symsynth.optimize.search import Effort, search
@@ -285,9 +287,9 @@ class Policy(ABC):
         return Expectations(self.law)
 
     @cached_property
-    def dimension(self) -> int:
+    def budget(self) -> Budget:
         """That of the deepest quadrature that a value of ET needs."""
-        return self.expect.dimension(self.terms)
+        return self.expect.budget(self.terms)
 
     @cached_property
     def breakpoints(self) -> list[list[Expr]]:
@@ -297,25 +299,27 @@ class Policy(ABC):
         ]
 
     @cached_property
-    def tail_dimension(self) -> int:
+    def tail_budget(self) -> Budget:
         """That of the deepest quadrature that a value of P(T > t) needs."""
-        return self.expect.dimension([Term(S.One, (Role.BEYOND,) * len(self.law.variables))])
+        return self.expect.budget([Term(S.One, (Role.BEYOND,) * len(self.law.variables))])
 
     @property
     def mean(self) -> Quantity:
-        return self.quantity(TotalTime.mean, self.relaxed_mean, self.dimension)
+        return self.quantity(TotalTime.mean, self.relaxed_mean, self.budget)
 
     @property
     def work(self) -> Quantity:
-        return self.quantity(TotalTime.work, self.relaxed_work, self.dimension)
+        return self.quantity(TotalTime.work, self.relaxed_work, self.budget)
 
-    def quantity(self, of: Callable[[TotalTime], arb], relaxed: Relaxed, depth: int) -> Quantity:
+    def quantity(
+        self, of: Callable[[TotalTime], arb], relaxed: Relaxed, budget: Budget
+    ) -> Quantity:
         """Something of the total time, as a search needs it."""
 
         def value(timeouts: Sequence[Expr], bits: int) -> arb:
             return of(self.total_time(timeouts, bits))
 
-        return Quantity(value, relaxed, depth, not self.law.has_density)
+        return Quantity(value, relaxed, budget, not self.law.has_density)
 
     def require_numbers(self, apart_from: Symbol | None = None) -> None:
         if self.model.written.has(AppliedUndef):

@@ -7,9 +7,9 @@ from sympy import Expr, Integral, S, Symbol, oo
 from symsynth.core.blocks import Step, prose, series
 from symsynth.core.caching import cached_property
 from symsynth.core.expressions import BINDERS, substitute
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.optimize.minimum import Minimum, global_minimum
 from symsynth.optimize.symbolic import Case
 from symsynth.policies.policy import ET, Ranked, Wording
@@ -61,7 +61,7 @@ class Sequential(Staged):
     def least_mean(self, bits: int) -> Minimum:
         if self._is_pair:
             return global_minimum(curves.pair(self.law, self.terms, self.means, {}), bits)
-        return minimizing.minimized(self.law, self.model.overhead, bits, self.dimension)
+        return minimizing.minimized(self.law, self.model.overhead, bits, self.budget)
 
     def least_mean_where(self, values: Mapping[Symbol, Expr], bits: int) -> Minimum | None:
         # The conditions say nothing of where an integral converges.
@@ -137,8 +137,8 @@ class Sequential(Staged):
         yield Step("partial mean", says, (), m, Integral(y * f, (y, 0, oo)), second)
         says = "The first algorithm outlasts the timeout {} with probability" + by(x, Role.BEYOND)
         yield Step("survival", says, (t,), survival, Integral(g, (x, t, oo)), of([Role.BEYOND]))
-        source, result = Integral(x * g, (x, 0, t)), of([Role.FINISHED])
-        says = "The tasks that it finishes contribute" + by(x, Role.FINISHED)
+        source, result = Integral(x * g, (x, 0, t)), of([Role.finished(1)])
+        says = "The tasks that it finishes contribute" + by(x, Role.finished(1))
         yield Step("first integral", says, (), finished, source, result)
         says = "On the other tasks it runs for {}, after which the second algorithm contributes"
         source, result = Integral(m, (x, t, oo)), of([Role.BEYOND, Role.WHOLE])

@@ -14,11 +14,12 @@ from symsynth.numerics.balls import (
     INFINITY,
     accurate,
     has_sign,
-    most_bits,
     precision,
     refine,
     to_rational,
 )
+from symsynth.numerics.bisection import bisection
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import Formula, value_of
 from symsynth.optimize.roots import first_crossing
 from symsynth.regions.factoring import factored
@@ -32,10 +33,10 @@ _LATE_OCTAVES = 2**8
 class TotalTime(ABC):
     """A policy gives the mean, the mean square and the tail. Results have `bits` correct bits."""
 
-    def __init__(self, bits: int, dimension: int, tail_dimension: int | None = None) -> None:
-        """`dimension` is that of the deepest quadrature, and by default that of the tail too."""
-        self._bits, self._dimension = bits, dimension
-        self._tail_dimension = dimension if tail_dimension is None else tail_dimension
+    def __init__(self, bits: int, budget: Budget, tail_budget: Budget | None = None) -> None:
+        """`budget` is for the mean, and by default for the tail too."""
+        self._bits, self._budget = bits, budget
+        self._tail_budget = tail_budget or budget
 
     @abstractmethod
     def _mean(self) -> arb: ...
@@ -69,23 +70,23 @@ class TotalTime(ABC):
             square = self._mean_square()
             return square if square == INFINITY else square - self._mean() ** 2
 
-        most = most_bits(self._bits, self._dimension)
+        most = self._budget.most_bits(self._bits)
         ball = refine(by_moments, has_sign, self._bits + 40, most)
         # No precision can tell a variance of zero from a tiny one, but algebra may.
-        if ball.is_finite() and ball.contains(0) and not self._dimension:
+        if ball.is_finite() and ball.contains(0) and not self._budget.needs_quadrature:
             exact = self.exact_variance()
             if exact is not None and is_defined(exact):
                 return self._accurate(Formula(factored(exact)), "the variance")
         return self._accurate(by_moments, "the variance")
 
     def tail(self, t: Expr) -> arb:
-        return self._accurate(partial(self._tail, t), f"P(T > {t})", self._tail_dimension)
+        return self._accurate(partial(self._tail, t), f"P(T > {t})", self._tail_budget)
 
     def quantile(self, p: Expr) -> arb:
         """The least t with P(T <= t) >= p."""
         level = Formula(1 - p)
         smallness = int(-float(value_of(p * (1 - p)).log_base(2)))
-        most = min(most_bits(self._bits, self._tail_dimension), 4 * (self._bits + smallness) + 400)
+        most = min(self._tail_budget.most_bits(self._bits), 4 * (self._bits + smallness) + 400)
 
         @cache
         def excess(t: Rational) -> arb:
@@ -99,7 +100,7 @@ class TotalTime(ABC):
 
         if ends := self._by_secant(level):
             return value_of(ends[1], self._bits + 16)
-        if self._tail_dimension and self._stays_above(1 - p):
+        if self._tail_budget.needs_quadrature and self._stays_above(1 - p):
             return INFINITY
         below, above = _octaves_around(is_past, _LATE_OCTAVES)
         if above is None and self._stays_above(1 - p):
@@ -111,11 +112,7 @@ class TotalTime(ABC):
                 f"the quantile lies outside the range from 2^-{_MOST_OCTAVES} to "
                 f"2^{_MOST_OCTAVES} that is searched"
             )
-        low, high = S(2) ** below, S(2) ** above
-        # Bisection, which no step or plateau misleads.
-        for _ in range(self._bits + 8):
-            middle = (low + high) / 2
-            low, high = (low, middle) if is_past(middle) else (middle, high)
+        low, high = bisection(is_past, S(2) ** below, S(2) ** above, steps=self._bits + 8)
         # On a plateau at the level, the tail cannot be told from it. Then it must have been
         # clearly above it just before, or it may only have come too close to see.
         if excess(high).contains(0) and excess(low) < excess(high).rad() * 2**40:
@@ -127,10 +124,10 @@ class TotalTime(ABC):
 
     def _by_secant(self, level: Formula) -> tuple[Expr, Expr] | None:
         """Where each value is dear. The ends lie clearly on either side of the level."""
-        if not self._tail_dimension:
+        if not self._tail_budget.needs_quadrature:
             return None
-        bits = self._bits + (7 if self._tail_dimension == 1 else -6)
-        with precision(bits + (36 if self._tail_dimension == 1 else 26)):
+        bits = self._bits + self._tail_budget.quantile_bits
+        with precision(self._bits + self._tail_budget.quantile_working_bits):
             near = first_crossing(
                 lambda t: self._tail(to_rational(t)) / level(), arb(1), bits + 3, True
             )
@@ -138,16 +135,16 @@ class TotalTime(ABC):
                 low, high = (to_rational(near * (1 + k * arb((1, -bits)))) for k in (-1, 1))
                 if self._tail(low) > level() > self._tail(high):
                     return low, high
-        if self._tail_dimension > 1 and near != INFINITY and not self._stays_above(level.expr):
+        if self._tail_budget.is_nested and near != INFINITY and not self._stays_above(level.expr):
             raise UndecidedError("the quantile could not be computed to these digits")
         return None
 
-    def _accurate(self, compute: Callable[[], arb], what: str, dimension: int | None = None) -> arb:
-        dimension = self._dimension if dimension is None else dimension
+    def _accurate(self, compute: Callable[[], arb], what: str, budget: Budget | None = None) -> arb:
+        budget = budget or self._budget
         try:
-            return accurate(compute, self._bits, dimension)
+            return accurate(compute, self._bits, budget)
         except UndecidedError:
-            method = "quadrature did not converge, so " if dimension else ""
+            method = "quadrature did not converge, so " if budget.needs_quadrature else ""
             raise UndecidedError(f"{method}{what} could not be computed to these digits") from None
 
 
@@ -161,8 +158,9 @@ def _octaves_around(
         if far >= most:
             return (None, -far) if is_small else (far, None)
         near, far = far, 2 * far
-    below, above = sorted((direction * near, direction * far))
-    while above - below > 1:
-        power = (below + above) // 2
-        below, above = (below, power) if is_past(S(2) ** power) else (power, above)
-    return below, above
+    return bisection(
+        lambda power: is_past(S(2) ** power),
+        *sorted((direction * near, direction * far)),
+        is_narrow=lambda below, above: above - below == 1,
+        between=lambda below, above: (below + above) // 2,
+    )

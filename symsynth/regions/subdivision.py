@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from flint import arb
 from sympy import Add, Expr, Mul, Symbol, oo
@@ -9,6 +10,7 @@ from sympy import Add, Expr, Mul, Symbol, oo
 from symsynth.core.expressions import BINDERS, symbols_of
 from symsynth.numerics.asymptotics import Tail
 from symsynth.numerics.balls import INFINITY, precision
+from symsynth.numerics.bisection import bisection
 from symsynth.numerics.formula import NotNumeric, Point, Range
 from symsynth.numerics.growth import Growth, Span
 from symsynth.numerics.intervals import HALF_LINE, INTERVAL_FUNCTIONS, Interval
@@ -135,6 +137,9 @@ def sign_changes(margin: Expr, v: Symbol, point: Point, splits: int = 3000) -> I
     def sign(low: arb, high: arb) -> int:
         return values.at({**others, v: Interval(low, high)}).sign
 
+    def has_left(first_sign: int, t: arb) -> bool:
+        return not first_sign or sign(t, t) != first_sign
+
     sides = deque([HALF_LINE])
     for _ in range(splits):
         if not sides:
@@ -150,11 +155,9 @@ def sign_changes(margin: Expr, v: Symbol, point: Point, splits: int = 3000) -> I
             if left and left == sign(high, high):
                 sides += _halves(side, False) if high - low > low * 2.0**-60 else ()
                 continue
-            while high - low > low * 2.0**-70:
-                middle = ((low + high) / 2).mid()
-                low, high = (
-                    (middle, high) if left and sign(middle, middle) == left else (low, middle)
-                )
+            low, high = bisection(
+                partial(has_left, left), low, high, is_narrow=lambda a, b: not b - a > a * 2.0**-70
+            )
             # Other roots may lie on either side of this one.
             rest = (side.low, low * (1 - 2.0**-12)), (high * (1 + 2.0**-12), side.high)
             sides += [Interval(a.mid(), b.mid()) for a, b in rest if a < b]

@@ -27,16 +27,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PLOT_BITS = 22
-# By the dimension of the quadrature.
-_CURVE_POINTS = (200, 100, 60)
-_CONTOUR_POINTS = (41, 15, 7)
 
 
 def curve_chart(policy: Policy, objective: Objective, best: Optimum) -> Chart:
     """The objective against the one timeout or the work, with single algorithms and optimum."""
     finite = [float(t) for (t,) in (best.timeouts, *best.ties) if 0 < t < mpmath.inf]
     reach = _reach(policy.expect, 0, finite)
-    count = _CURVE_POINTS[min(objective.quantity(policy).dimension, 2)]
+    count = objective.quantity(policy).budget.curve_points
     corners = [float(edge) for edge in policy.breakpoints[0][:count]]
     # Denser near zero, where curves are steepest.
     places = {reach * (i / count) ** 1.3 for i in range(count + 1)}
@@ -78,7 +75,7 @@ def draw(policy: Policy, objective: Objective, best: Optimum, ax: "Axes | None")
         return drawing.draw(curve_chart(policy, objective, best), ax)
     optimum = [float(t) for t in best.timeouts]
     i, j = sorted(sorted(range(len(optimum)), key=lambda n: not 0 < optimum[n] < math.inf)[:2])
-    count = _CONTOUR_POINTS[min(objective.quantity(policy).dimension, 2)]
+    count = objective.quantity(policy).budget.contour_points
     reaches = [
         _reach(
             policy.expect, policy.limited(n), [t for t in optimum[n : n + 1] if 0 < t < math.inf], 4

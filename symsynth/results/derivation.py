@@ -435,7 +435,7 @@ class Derivation(Result):
 def _bits_for_minimum(policy: Policy, digits: int) -> int:
     """Enough for the value to stand beside its bound, unless quadrature makes that slow."""
     bits = bits_for(digits)
-    return bits if policy.dimension else max(bits, bits_for(DIGITS))
+    return bits if policy.budget.needs_quadrature else max(bits, bits_for(DIGITS))
 
 
 def from_fields(fields: dict[str, Any]) -> Derivation:

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import sympy as sp
 
+import symsynth as ss
+from symsynth.numerics.special.base import SpecialFunction
 from tests.grammar.trial import TOLERANCE, Wrong, exact, require_close
 
 
@@ -48,6 +50,8 @@ def formula(trial):
     point = dict(zip(d.taus, map(exact, trial.times(sizes)), strict=True))
     found = d.expected_time.subs(trial.values(d)).subs(point).evalf(30, maxn=1000)
     what = f"expected_time at {point}"
+    if found.has(SpecialFunction):  # evalf leaves one whose value is far below its precision
+        raise ss.UndecidedError(f"SymPy gives no number for {what}")
     if not found.is_number or found.has(sp.nan, sp.zoo) or abs(sp.im(found)) > abs(found) / 1e20:
         raise Wrong(f"{what} is {found}, although the conditions hold")
     require_close(what, sp.re(found), trial.right(sizes))

@@ -74,12 +74,8 @@ def partial_fractions(kernel: Kernel, search: RuleSearch) -> Expr | None:
     is_proper = not others and p < 0 and 0 <= rational.power_of(v) < degrees[base]
     if is_proper and degrees[base] > 2 and factored(base).as_coeff_Mul()[1].is_Add:
         return None
-    # To `apart`, exp(200) is a polynomial of degree 200 in e.
-    large = {
-        e: Dummy()
-        for e in rational.expr.atoms(exp)
-        if e.args[0].is_Rational and abs(e.args[0].p) > 16
-    }
+    # To `apart`, exp(200·τ) is a polynomial of degree 200 in exp(τ).
+    large = {e: Dummy() for e in rational.expr.atoms(exp) if _has_a_large_coefficient(e.args[0])}
     try:
         fractions = apart(rational.expr.xreplace(large), v).xreplace(
             {s: e for e, s in large.items()}
@@ -88,6 +84,11 @@ def partial_fractions(kernel: Kernel, search: RuleSearch) -> Expr | None:
         return None
     rest = kernel.without(*degrees).expr
     return search.integrate(Add(*(fraction * rest for fraction in Add.make_args(fractions))))
+
+
+def _has_a_large_coefficient(exponent: Expr) -> bool:
+    coefficients = (term.as_coeff_Mul(rational=True)[0] for term in Add.make_args(exponent))
+    return any(abs(coefficient.p) > 16 for coefficient in coefficients)
 
 
 def binomial(kernel: Kernel, search: RuleSearch) -> Expr | None:

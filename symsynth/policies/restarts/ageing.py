@@ -17,8 +17,9 @@ from symsynth.core.blocks import Step, prose, series
 from symsynth.core.expressions import BINDERS, derivative, size
 from symsynth.integration.limits import limit
 from symsynth.integration.segments import Segment
-from symsynth.laws.blocks import Role, density_of
+from symsynth.laws.blocks import density_of
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.optimize.symbolic import Case
 from symsynth.regions.assumptions import Assumptions, Undecidable
 from symsynth.regions.cells import Cell, SignChange

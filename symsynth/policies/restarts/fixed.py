@@ -13,8 +13,8 @@ from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import substitute
 from symsynth.integration.segments import Segment
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.laws.short_forms import arrangements
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, has_sign, precision, refine
@@ -79,7 +79,7 @@ class Restart(Renewal):
             for attempt in arrangements(law, self.taus, self.terms[:1]):
                 yield (attempt + cost) / chance - cost
             if law.has_density:
-                yield (assemble([Term(S.One, (Role.FINISHED,))]) + t + cost) / chance - t - cost
+                yield (assemble([Term(S.One, (Role.finished(1),))]) + t + cost) / chance - t - cost
 
     def mean_square_pieces(self, law: Law) -> Iterator[Piece]:
         cycle = self.taus[0] + self.model.overhead

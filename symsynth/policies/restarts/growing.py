@@ -13,8 +13,8 @@ from symsynth.core.caching import cached_property
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.core.sums import held_sum
 from symsynth.integration.limits import limit
-from symsynth.laws.blocks import Role
 from symsynth.laws.never_finishing import never_finishes
+from symsynth.laws.roles import Role
 from symsynth.numerics.balls import INFINITY, NAN
 from symsynth.numerics.duals import Number, ball_of
 from symsynth.optimize.minimum import Minimum

@@ -9,9 +9,9 @@ from symsynth.core.errors import InputError
 from symsynth.core.exact import power
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws.assembly import Assembler
-from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
 from symsynth.laws.model import Model
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.numerics.duals import Number
 from symsynth.optimize.minimum import Minimum
@@ -56,7 +56,7 @@ class LimitedRestart(Renewal):
 
     def mean_square_pieces(self, law: Law) -> Iterator[Piece]:
         n, cycle = self._restarts, self.taus[0] + self.model.overhead
-        whole = Assembler(law, self.taus)([Term(S.One, (Role.WHOLE_SQUARED,))])
+        whole = Assembler(law, self.taus)([Term(S.One, (Role.whole(2),))])
         for (p, first, second), cell in self.cases(law, SURVIVAL, self.terms, self.square_terms):
             if whole is oo or p == 0:
                 yield Piece(whole, cell)

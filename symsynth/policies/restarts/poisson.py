@@ -14,12 +14,13 @@ from sympy import Ci, Expr, S, Si, Symbol, besselj, cos, oo, sin, tan
 from symsynth.core.blocks import Step, prose
 from symsynth.core.caching import cached_property
 from symsynth.core.errors import InputError, UndecidedError
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
 from symsynth.laws.never_finishing import never_finishes
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, NAN, refine
+from symsynth.numerics.budget import DOUBLE_INTEGRAL, Budget
 from symsynth.numerics.duals import Dual, Number, ball_of
 from symsynth.numerics.formula import NotNumeric
 from symsynth.numerics.laplace import inverse_laplace, laplace_by_sampling
@@ -32,7 +33,7 @@ from symsynth.regions.pieces import Piece
 from symsynth.regions.singularities import is_analytic
 from symsynth.simplify import short_constant
 
-_CHANCE, _WEIGHTED = ([Term(S.One, (role,))] for role in (Role.LAPLACE, Role.WHOLE_LAPLACE))
+_CHANCE, _WEIGHTED = ([Term(S.One, (Role.transform(power),))] for power in (0, 1))
 # Of the inversion, where the transform is in closed form and where it needs quadrature.
 _MOST_TERMS = (220, 100)
 _ROUGH_BITS = 16
@@ -107,9 +108,9 @@ class PoissonRestart(Renewal):
         return _tail(self.expect, t, timeout, self.model.overhead)
 
     @cached_property
-    def tail_dimension(self) -> int:
+    def tail_budget(self) -> Budget:
         """An inversion costs about as much as an integral."""
-        return self.expect.dimension(SURVIVAL) + 1
+        return Budget(self.expect.budget(SURVIVAL).depth + 1)
 
     def least_mean(self, bits: int) -> Minimum:
         found = least_with_schedule(self, self.mean, bits)
@@ -125,7 +126,7 @@ class PoissonRestart(Renewal):
         (t,), chance = self.taus, self.model.function("L")(*self.taus)
         yield from self.summary()
         says = "An attempt finishes with a probability that is a Laplace transform"
-        says += self.by_which_method(self.law.variables[0], Role.LAPLACE)
+        says += self.by_which_method(self.law.variables[0], Role.transform())
         yield Step("transform", f"{says}:", (), chance, result=self.assemble(_CHANCE))
         yield self.mean_step((t + self.model.overhead) * (1 - chance) / chance)
 
@@ -141,7 +142,7 @@ def _tail(expect: Expectations, t: arb, timeout: arb, overhead: Expr) -> arb:
     """The first attempt exactly, and the later ones by the transform of the renewal equation."""
     if t.is_zero():
         return arb(1)
-    is_closed = not expect.dimension(_CHANCE)
+    is_closed = not expect.budget(_CHANCE).needs_quadrature
 
     def survival(x: arb) -> arb:
         return expect(SURVIVAL, [x])
@@ -212,7 +213,7 @@ def _explained() -> Iterator[None]:
 class _PoissonTime(TotalTime):
     def __init__(self, expect: Expectations, timeout: Expr, overhead: Expr, bits: int) -> None:
         # An inversion is as dear as a double integral, and gets as few spare bits.
-        super().__init__(bits, expect.dimension(_CHANCE), 2)
+        super().__init__(bits, expect.budget(_CHANCE), DOUBLE_INTEGRAL)
         self._expect, self._timeout, self._overhead = expect, timeout, overhead
 
     def tail(self, t: Expr) -> arb:

@@ -11,8 +11,9 @@ from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import BINDERS
 from symsynth.integration.segments import Line, Segment, Unordered
 from symsynth.laws.assembly import Assembler, line_pieces
-from symsynth.laws.blocks import Role, density_of
+from symsynth.laws.blocks import density_of
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.optimize.symbolic import Case
 from symsynth.policies.restarts.restarted import Restarted, positive
@@ -37,7 +38,7 @@ class Renewal(Restarted):
     def variance_formula(self, law: Law, timeouts: Sequence[Expr]) -> Expr:
         assemble = Assembler(law, self.taus)
         if timeouts[0] is oo or (timeouts[0] == 0 and not self.has_limit_at_zero):
-            square = assemble([Term(S.One, (Role.WHOLE_SQUARED,))])
+            square = assemble([Term(S.One, (Role.whole(2),))])
             return oo if square is oo else square - self.means[0] ** 2
         positive(timeouts)
         pieces = [

@@ -21,7 +21,7 @@ from symsynth.integration.interchange import has_steps_near_zero, is_continuous_
 from symsynth.integration.limits import limit_from_the_right
 from symsynth.integration.segments import Line, Segment
 from symsynth.integration.summation import closed_sums
-from symsynth.laws.blocks import Role
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, NAN
 from symsynth.numerics.duals import Number, ball_of, lesser, plus, positive_part, power, times
@@ -95,7 +95,7 @@ class Restarted(Policy):
         """The mean of the square of that."""
         (t,), cost = self.taus, self.model.overhead
         waiting = [Term(cost * (2 * t + cost), (Role.BEYOND,))] * (cost != 0)
-        return [Term(S.One, (Role.CAPPED_SQUARED,)), *waiting]
+        return [Term(S.One, (Role.capped(2),)), *waiting]
 
     def _expected_time(self) -> Expr:
         return self.formula(self.model.overhead)
@@ -120,7 +120,7 @@ class Restarted(Policy):
             return alone(self.expect, 0, bits)
         if timeouts[0] == 0 and self.has_limit_at_zero:
             self.require_numbers()
-            return ExponentialTime(self.at_zero, self.model.overhead, bits, self.dimension)
+            return ExponentialTime(self.at_zero, self.model.overhead, bits, self.budget)
         return self.restarted_time(timeouts[0], bits)
 
     def restarted_time(self, timeout: Expr, bits: int) -> TotalTime:

@@ -6,11 +6,12 @@ from functools import partial
 from flint import arb
 from sympy import Expr, S, exp, log, oo
 
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.never_finishing import never_finishes, stays_above
+from symsynth.laws.roles import Role, Side
 from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.duals import power
 from symsynth.numerics.formula import Formula, sign_of_number, value_of
 from symsynth.policies.restarts.attempts import Attempt, Attempts, Cycle, Progress
@@ -34,7 +35,7 @@ class RestartedTime(TotalTime):
         overhead: Expr,
         bits: int,
     ) -> None:
-        super().__init__(bits, expect.dimension([Term(S.One, (Role.CAPPED,))]))
+        super().__init__(bits, expect.budget([Term(S.One, (Role.CAPPED,))]))
         self._expect, self._combined, self._progress = expect, combined, progress
         self._timeout, self._overhead = timeout, overhead
 
@@ -76,13 +77,13 @@ class RestartedTime(TotalTime):
 
     def _attempt(self, cost: Expr, with_square: bool, factor: Expr) -> Attempts:
         if (limit := self._limit(factor)) is oo:
-            square = self._of(Role.WHOLE_SQUARED, oo) if with_square else None
+            square = self._of(Role.whole(2), oo) if with_square else None
             return Attempts(INFINITY, arb(0), self._of(Role.WHOLE, oo), square)
         length, c = (self._expect.number(time)() for time in (limit, cost))
         failure = self._of(Role.BEYOND, limit)
         square = None
         if with_square:
-            square = self._of(Role.CAPPED_SQUARED, limit) + c * (2 * length + c) * failure
+            square = self._of(Role.capped(2), limit) + c * (2 * length + c) * failure
         return Attempts(length + c, failure, self._of(Role.CAPPED, limit) + c * failure, square)
 
     def _limit(self, factor: Expr) -> Expr:
@@ -90,15 +91,15 @@ class RestartedTime(TotalTime):
 
     def _of(self, role: Role, timeout: Expr) -> arb:
         if timeout == 0:
-            return arb(int(role is Role.BEYOND))
+            return arb(int(role.side is Side.BEYOND))
         return self._expect([Term(S.One, (role,))], [timeout])
 
 
 class ExponentialTime(TotalTime):
     """The limit as restarts come ever sooner. `mean` takes the cost of a restart."""
 
-    def __init__(self, mean: Callable[[Expr], Expr], cost: Expr, bits: int, dimension: int) -> None:
-        super().__init__(bits, dimension)
+    def __init__(self, mean: Callable[[Expr], Expr], cost: Expr, bits: int, budget: Budget) -> None:
+        super().__init__(bits, budget)
         self._mean_with, self._scale = mean, mean(cost)
 
     def _mean(self) -> arb:

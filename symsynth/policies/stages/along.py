@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
+from math import comb
 
 from sympy import Expr, Integral, S, Symbol, oo
 from sympy.core.function import AppliedUndef
@@ -16,9 +17,10 @@ from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import depends, is_defined, substitute, symbols_of
 from symsynth.integration.limits import INFINITIES, limit_from_the_right
 from symsynth.integration.segments import Line, Unordered
-from symsynth.laws.blocks import Role, density_of, multiply
+from symsynth.laws.blocks import density_of, multiply
 from symsynth.laws.description import Factor
 from symsynth.laws.law import Factorization, Law
+from symsynth.laws.roles import Role, Side
 from symsynth.laws.termwise import integrate_by_terms
 from symsynth.numerics.special import SPECIAL
 from symsynth.policies.stages.path import Phase, advanced
@@ -26,8 +28,6 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, cut, is_smooth, merged, on_its_cell
 
 Position = tuple[Expr, ...]
-_SQUARES = (Role.CAPPED_SQUARED, Role.WHOLE_SQUARED)
-_TIMES = (Role.CAPPED, Role.WHOLE, *_SQUARES)
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ class PathLaw(Law):
     def _expect(self, roles: tuple[Role, ...]) -> list[Factorization]:
         start = idle = (S.Zero,) * len(self.variables)
         for phase, role in zip(self.phases, roles, strict=False):
-            start = advanced(start, *phase) if role is Role.BEYOND else start
-        is_timed = bool(roles) and roles[-1] in _TIMES
+            start = advanced(start, *phase) if role.side is Side.BEYOND else start
+        is_timed = bool(roles) and roles[-1].power > 0
         rates = self.phases[len(roles) - 1].rates if is_timed else idle
         running = {v for v, rate in zip(self.variables, rates, strict=True) if rate != 0}
         found, cell = [], Cell.orthant(list(self.symbols), self.assumptions)
@@ -75,23 +75,25 @@ class PathLaw(Law):
     def _time(
         self, factors: list[Factor], start: Position, roles: tuple[Role, ...], cell: Cell
     ) -> list[Piece]:
-        (rates, duration), is_square = self.phases[len(roles) - 1], roles[-1] in _SQUARES
-        duration = duration if roles[-1] in (Role.CAPPED, Role.CAPPED_SQUARED) else oo
+        """The mean n-th power of the time in the last phase, for the n of its role."""
+        (rates, duration), n = self.phases[len(roles) - 1], roles[-1].power
+        duration = duration if roles[-1].side is Side.CAPPED else oo
         running = [i for i, rate in enumerate(rates) if rate != 0]
         if not running:
-            return [Piece(duration ** (1 + is_square), cell)]
+            return [Piece(duration**n, cell)]
         if not running[1:]:
             (i,), (factor,) = running, factors
             end = advanced(start, rates, duration)
-            time = self._between(factor, i, (Role.CAPPED, Role.WHOLE), start, end, roles)
-            if not is_square:
-                return multiply(time, 1 / rates[i])
-            square = self._between(factor, i, _SQUARES, start, end, roles)
-            earlier = multiply(time, -2 * start[i]) if start[i] != 0 else []
-            return multiply(merged([*square, *earlier]), rates[i] ** -2)
+            # The time is (u - start)/rate, where u is the run time kept between start and end.
+            # The binomial theorem gives its power from those of u.
+            pieces = []
+            for k in range(n, 0, -1):
+                if (weight := comb(n, k) * (-start[i]) ** (n - k)) != 0:
+                    pieces += multiply(self._between(factor, i, k, start, end, roles), weight)
+            return multiply(merged(pieces), rates[i] ** -n)
         methods = self.engine.integrator.methods
         before = len(methods)
-        found = self._side_by_side(factors, start, Phase(rates, duration), 1 + is_square, cell)
+        found = self._side_by_side(factors, start, Phase(rates, duration), n, cell)
         self._methods[roles] += methods[before:]
         return found
 
@@ -122,18 +124,19 @@ class PathLaw(Law):
         self,
         factor: Factor,
         i: int,
-        kinds: tuple[Role, Role],
+        power: int,
         start: Position,
         end: Position,
         roles: tuple[Role, ...],
     ) -> list[Piece]:
         """Along one axis, a difference of two of the law's own expectations."""
-        cell, role = Cell.orthant(list(self.symbols), self.assumptions), kinds[end[i] is oo]
+        cell, capped = Cell.orthant(list(self.symbols), self.assumptions), Role.capped(power)
+        role = Role.whole(power) if end[i] is oo else capped
         found = self._at(factor, end, cell, {i: role})
         self._methods[roles] += self.base.methods(_roles(end, {i: role}), self.variables[i])
         if start[i] == 0:
             return found
-        return merged([*found, *multiply(self._at(factor, start, cell, {i: kinds[0]}), -S.One)])
+        return merged([*found, *multiply(self._at(factor, start, cell, {i: capped}), -S.One)])
 
     def _at(
         self, factor: Factor, position: Position, cell: Cell, own: dict[int, Role] | None = None
@@ -154,7 +157,8 @@ class PathLaw(Law):
     def _slope(self, roles: tuple[Role, ...]) -> list[Factorization]:
         """Minus the derivative in the duration of the phase whose role is AT."""
         t, found = self.timeouts[roles.index(Role.AT)], []
-        for weight, factors in self.expect([Role.BEYOND if r is Role.AT else r for r in roles]):
+        outlasted = [Role.BEYOND if role == Role.AT else role for role in roles]
+        for weight, factors in self.expect(outlasted):
             for n, pieces in enumerate(factors):
                 finite = (piece for piece in pieces if piece.expr not in INFINITIES)
                 if slopes := tuple(merged(Piece(density_of(e, t), cell) for e, cell in finite)):

@@ -9,8 +9,8 @@ from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import substitute
 from symsynth.integration.segments import Line
 from symsynth.laws.assembly import line_pieces
-from symsynth.laws.blocks import Role
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term, slope
 from symsynth.optimize.curve import Curve
 from symsynth.optimize.symbolic import Case, cases

@@ -7,11 +7,12 @@ from flint import arb
 from sympy import Expr, S, Symbol, oo
 
 from symsynth.core.expressions import symbols_of
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
+from symsynth.laws.roles import Role
 from symsynth.laws.time_scales import SHARES, marginal_quantiles
 from symsynth.numerics.balls import INFINITY, precision, to_rational
+from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import value_of
 from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, global_minimum
 from symsynth.optimize.search import Effort, search
@@ -25,13 +26,13 @@ from symsynth.policies.stages.relaxation import PathRelaxation
 SPARE_BITS = 48
 
 
-def minimized(law: Law, overhead: Expr, bits: int, dimension: int) -> Minimum:
-    """For three or more algorithms. `dimension` is that of the deepest quadrature."""
+def minimized(law: Law, overhead: Expr, bits: int, budget: Budget) -> Minimum:
+    """For three or more algorithms."""
     count = len(law.variables)
     if not law.is_independent:
         return searched(law, overhead, count, bits, Effort())
     # Each stage's error in the mean of the rest passes on to the stages before it.
-    spare = bits + 4 * count + (0 if dimension else SPARE_BITS)
+    spare = bits + 4 * count + (0 if budget.needs_quadrature else SPARE_BITS)
     found = alone(law, count - 1, spare)
     for n in reversed(range(count - 1)):
         found = preceded(law, n, found, overhead, spare, CERTIFIED_GAP / count, bits)
@@ -83,7 +84,7 @@ def searched(law: Law, overhead: Expr, count: int, bits: int, effort: Effort) ->
     if count == 2:
         means = law.constant((Role.WHOLE,)), law.constant((Role.ANY, Role.WHOLE))
         return global_minimum(pair(law, inside, means, {}), bits)
-    taus, dimension = law.timeouts[: count - 1], expect.dimension(inside)
+    taus, budget = law.timeouts[: count - 1], expect.budget(inside)
     path = Path.in_turn(taus, overhead)
 
     def value(timeouts: Sequence[Expr], bits: int) -> arb:
@@ -91,7 +92,7 @@ def searched(law: Law, overhead: Expr, count: int, bits: int, effort: Effort) ->
 
     relaxed = PathRelaxation(path, taus, expect, expect).mean
     own = axes(expect, path, taus, [expect.breakpoints(inside, t) for t in taus])
-    mean = Quantity(value, relaxed, dimension, not law.has_density)
+    mean = Quantity(value, relaxed, budget, not law.has_density)
     return search(SearchSpace(mean, own, None, unused_timeouts(path, taus)), bits, effort)
 
 

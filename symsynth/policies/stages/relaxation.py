@@ -11,8 +11,8 @@ from flint import arb
 from sympy import Expr, S, Symbol
 
 from symsynth.core.caching import cached_property
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
+from symsynth.laws.roles import Role
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.duals import Number, ball_of, lesser, plus, positive_part, times
 from symsynth.policies.stages.path import Path

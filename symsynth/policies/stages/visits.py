@@ -10,9 +10,9 @@ from typing import NamedTuple
 from flint import arb
 from sympy import Expr, S, oo
 
-from symsynth.laws.blocks import Role
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.never_finishing import stays_above
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.policies.stages.path import Path
 from symsynth.policies.total_time import TotalTime
@@ -72,7 +72,7 @@ def mean_square(timeouts: Sequence[Expr], overhead: Expr) -> list[Term]:
     """E[T²] is the integral of 2t·P(T > t), taken stage by stage and switch by switch."""
     terms = []
     for visit, start in starts(timeouts, overhead):
-        squared = Role.CAPPED_SQUARED if visit.is_capped else Role.WHOLE_SQUARED
+        squared = Role.capped(2) if visit.is_capped else Role.whole(2)
         terms.append(Term(S.One, (*visit.reached, squared)))
         if visit.follows_a_switch:
             terms.append(Term(2 * start, visit.time))
@@ -87,8 +87,8 @@ class StagedTime(TotalTime):
         self._stages, self._runs, self._path = stages, runs, path
         self._terms = total_time(path.durations, path.overhead)
         tail = [Term(S.One, (Role.BEYOND,) * len(runs.law.variables))]
-        dimension = stages.dimension(self._terms)
-        super().__init__(bits, dimension, dimension if stages is runs else runs.dimension(tail))
+        budget = stages.budget(self._terms)
+        super().__init__(bits, budget, budget if stages is runs else runs.budget(tail))
 
     def _mean(self) -> arb:
         return self._stages(self._terms, self._path.durations)

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 import symsynth as ss
 from symsynth.policies.question import Question
-from tests.derivation.one_retry import OneRetry
+from tests.policies.one_retry import OneRetry
 
 
 class Retried(Question):

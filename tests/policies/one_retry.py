@@ -3,7 +3,7 @@
 from sympy import S, oo
 
 from symsynth.core.blocks import Step, prose
-from symsynth.laws.blocks import Role
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.optimize.minimum import global_minimum
 from symsynth.policies.policy import ET, Policy, Wording
@@ -39,7 +39,7 @@ class OneRetry(Policy):
 
 class _Time(TotalTime):
     def __init__(self, policy, timeouts, bits):
-        super().__init__(bits, policy.dimension)
+        super().__init__(bits, policy.budget)
         self._policy, self._timeouts = policy, timeouts
 
     def _mean(self):
