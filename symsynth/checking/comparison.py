@@ -1,10 +1,14 @@
-"""Two expressions compared on every cell, for all parameter values, and on the edges between."""
+"""Two expressions compared on every cell, for all parameter values, and on the edges between.
+
+On an open cell each side has one formula, so one identity settles it. The cells leave out their
+edges, where a claim may have a case of its own, so each edge is compared as a problem with one
+symbol fewer.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain
 
 import sympy as sp
 from sympy import Expr, Integral, S, Symbol
@@ -29,6 +33,8 @@ from symsynth.simplify import short_constant
 
 _NO_VALUES = "the two could not be compared at any point tried for some of the cases"
 _UNDEFINED = (S.NaN, S.ComplexInfinity)
+# A difference larger than this is not given to SymPy's `simplify`.
+_LARGEST_TO_SIMPLIFY = 2000
 
 
 class _Unclaimed(sp.NumberSymbol):
@@ -92,16 +98,7 @@ class Comparison:
             self._note_edges(claim)
             return
         self._open_cells(claim, truth, taus, assumptions, bool(fixed))
-        own = symbols_of(claim) - set(self.parameters)
-        first = own & set(taus)
-        margins = switches(claim)
-        groups = (
-            [m for m in margins if bool(symbols_of(m) & first) == has] for has in (True, False)
-        )
-        found = chain(
-            *(edges(g, s, assumptions) for g, s in zip(groups, (first, own), strict=True))
-        )
-        for edge in dict.fromkeys(found) if not self.is_refuted else ():
+        for edge in self._edges_of(claim, taus, assumptions):
             if edge is None:
                 self.leave_out("the edge of one of the claim's conditions could not be solved for")
             elif edge[0] in self.parameters:
@@ -111,10 +108,26 @@ class Comparison:
         if self.is_refuted:
             self.restrict(fixed)
 
+    def _edges_of(
+        self, claim: Expr, taus: Sequence[Symbol], assumptions: Assumptions
+    ) -> list[Edge | None]:
+        """Each solved for a timeout if it has one, and else for a name that is the claim's own."""
+        if self.is_refuted:
+            return []
+        not_parameters = symbols_of(claim) - set(self.parameters)
+        timeouts = not_parameters & set(taus)
+        margins = switches(claim)
+        timed = [margin for margin in margins if symbols_of(margin) & timeouts]
+        untimed = [margin for margin in margins if margin not in timed]
+        solved = list(edges(timed, timeouts, assumptions))
+        solved += edges(untimed, not_parameters, assumptions)
+        return list(dict.fromkeys(solved))
+
     def _note_edges(self, claim: Expr) -> None:
-        own = [margin for margin in switches(claim) if symbols_of(margin) <= set(self.parameters)]
-        found = edges(own, (), Assumptions(self.parameters))
-        self.parameter_edges |= dict.fromkeys(filter(None, found))
+        """Even a claim that is the derived formula must hold on the edges in the parameters."""
+        margins = [m for m in switches(claim) if symbols_of(m) <= set(self.parameters)]
+        solved = filter(None, edges(margins, (), Assumptions(self.parameters)))
+        self.parameter_edges |= dict.fromkeys(solved)
 
     def _open_cells(
         self,
@@ -141,6 +154,7 @@ class Comparison:
     def _difference(
         self, claim: Expr, truth: Expr, cell: Cell, taus: Sequence[Symbol], on_edge: bool
     ) -> Piece:
+        """The difference on one cell. Where it is not proven zero, that is recorded as a gap."""
         self.has_compared |= claim is not UNCLAIMED
         # A formula such as τ·log(τ) has no value on an edge, and is read as its limit there.
         if claim in (truth, UNCLAIMED) or (on_edge and claim.has(*_UNDEFINED)):
@@ -158,6 +172,12 @@ class Comparison:
             difference.has(*BINDERS, AppliedUndef) or agree(claim, truth, cell)
         ):
             return Piece(S.Zero, cell)
+        return self._without_proof(difference, truth, cell, taus)
+
+    def _without_proof(
+        self, difference: Expr, truth: Expr, cell: Cell, taus: Sequence[Symbol]
+    ) -> Piece:
+        """Look for a counterexample and, if numbers find none, let SymPy try for a proof."""
         line = Line(taus[-1], cell.assumptions) if taus else None
         short = line.tidied(Piece(difference, cell)) if line else short_constant(difference, cell)
         if short.has(AppliedUndef):
@@ -173,9 +193,14 @@ class Comparison:
             self.leave_out(_NO_VALUES)
         elif not _has_no_edge(kept, cell):
             self.leave_out("the difference may have steps or corners that could not be visited")
-        elif kept.has(*BINDERS) or size(kept) > 2000 or self.fallback.call("simplify", kept) != 0:
+        elif not self._simplifies_to_zero(kept):
             self.gaps.append("the difference did not reduce to zero by algebra")
         return Piece(short, cell)
+
+    def _simplifies_to_zero(self, difference: Expr) -> bool:
+        if difference.has(*BINDERS) or size(difference) > _LARGEST_TO_SIMPLIFY:
+            return False
+        return bool(self.fallback.call("simplify", difference) == 0)
 
     def _search(self, difference: Expr, truth: Expr, cell: Cell) -> None:
         with suppress(NotNumeric, NoConvergence):
@@ -230,6 +255,7 @@ def _has_no_edge(difference: Expr, cell: Cell) -> bool:
 def _paired(
     claim: Expr, truth: Expr, taus: Sequence[Symbol], assumptions: Assumptions
 ) -> list[tuple[Expr, Expr, Cell]]:
+    """The cells on which both have one formula, with those formulas."""
     return [
         (claimed, true, cell)
         for true, outer in branches(truth, Cell.orthant(list(taus), assumptions))
@@ -238,6 +264,7 @@ def _paired(
 
 
 def _assembled(pieces: list[Piece], taus: Sequence[Symbol], assumptions: Assumptions) -> Expr:
+    """The pieces of the difference as one expression, to show."""
     if len(taus) == 1:
         with suppress(Unordered, Undecidable):
             line = Line(taus[0], assumptions)

@@ -1,4 +1,8 @@
-"""Looking for a point at which a difference is not zero, where the difference itself points."""
+"""The search for a point at which a claim and the truth differ.
+
+One point at which a ball around their difference excludes zero refutes the claim. A slip may show
+only on a narrow peak or beside an edge, so the difference's own form says where to look.
+"""
 
 import random
 from collections.abc import Callable, Iterator, Mapping
@@ -24,7 +28,7 @@ from symsynth.numerics.balls import (
     to_mpf,
     to_rational,
 )
-from symsynth.numerics.budget import Budget
+from symsynth.numerics.budget import TABLE_BITS, Budget
 from symsynth.numerics.formula import Formula, NotNumeric, Point
 from symsynth.numerics.peak_centres import peak_centres
 from symsynth.regions.cells import Cell
@@ -35,86 +39,111 @@ from symsynth.regions.subdivision import sign_changes
 
 # Agreement to fewer digits than these is no evidence.
 FEWEST_DIGITS = 8
+# Places to sample, as the fraction of the way through a range.
 _FRACTIONS = (0.5, 0.2, 0.8, 0.05, 0.95, 1e-3, 0.99, 1e-6, 0.9999, 1e-10, 1 - 1e-7, 1 - 1e-10)
+# Each is moved by this factor, so that it is no round number, at which a slip might vanish.
+_UNROUND = (1 - 1e-11) ** 0.37
+_PARAMETER_EXAMPLES, _ROUNDS_OF_FRACTIONS, _RANDOM_POINTS = 24, 5, 20
+# Relative distances from the centre of a peak, and from an edge.
+_NEAR_A_PEAK, _NEAR_AN_EDGE = (0, 2.0**-30, -(2.0**-8)), 2.0**-20
+_EDGE_SPLITS, _MOST_EDGES = 400, 12
+# The first point that shows a difference is a plain one. Only one this much clearer replaces it.
+_FAR_CLEARER = 1000
+# A point is rounded to the fewest of these digits that keep a hundredth of the difference.
+_SHORT_DIGITS = (1, 2, 3, 5, 8, 12)
+_DIGITS_PER_BIT = 0.3
+# A claim that needs quadrature is computed to this many bits at most.
+_QUADRATURE_BITS = 60
 
 
 @dataclass
 class Findings:
     """The most telling point of disagreement, and how well the other points agreed."""
 
+    # Whether the claim is about a point at all.
     admissible: Callable[[Mapping[Symbol, Expr]], bool] = lambda point: True
     point: dict[Symbol, Expr] | None = None
-    weight: arb | None = None
+    # The size of the difference there, relative to the truth.
+    relative_gap: arb | None = None
     agreements: int = 0
+    # The fewest digits to which any of those points agreed.
     digits: int = 10**6
 
     def search(self, difference: Expr, truth: Expr, cell: Cell) -> None:
+        """Evaluate the difference at points of the cell, and record what each shows."""
         budget = Budget.of(difference, truth)
         least, most = budget.counterexample_precision
         gap, scale = Formula(difference), Formula(truth)
         for point in islice(_points(difference, cell), budget.counterexample_points):
             ball = refine(partial(gap.at, point), has_sign, least, most)
-            size = refine(
-                partial(scale.at, point), lambda b: b.rel_accuracy_bits() > 9, least, most
-            )
+            size = refine(partial(scale.at, point), _has_three_digits, least, most)
             if not ball.is_finite():
                 continue
             with precision(64):
                 unit = abs(size) if size.is_finite() and not size.contains(0) else arb(1)
-                weight = (abs(ball) / unit).upper()
-                if sign_of(ball):
-                    # The first clear point is a plain one; only a far clearer one replaces it.
-                    if self.weight is None or weight > 1000 * self.weight:
-                        rounded = _rounded(point, gap, cell, budget)
-                        if self.admissible(rounded):
-                            self.point, self.weight = rounded, weight
-                else:
-                    self.agreements += 1
-                    lost = float(weight.log_base(10)) if weight > 0 else -most * 0.3
-                    self.digits = min(self.digits, int(-max(lost, -most * 0.3)))
+                relative_gap = (abs(ball) / unit).upper()
+                if not sign_of(ball):
+                    self._note_agreement(relative_gap, most)
+                elif self.relative_gap is None or relative_gap > _FAR_CLEARER * self.relative_gap:
+                    rounded = _rounded(point, gap, cell, budget)
+                    if self.admissible(rounded):
+                        self.point, self.relative_gap = rounded, relative_gap
+
+    def _note_agreement(self, relative_gap: arb, bits: int) -> None:
+        digits = bits * _DIGITS_PER_BIT
+        if relative_gap > 0:
+            digits = min(digits, -float(relative_gap.log_base(10)))
+        self.agreements += 1
+        self.digits = min(self.digits, int(digits))
+
+
+def _has_three_digits(ball: arb) -> bool:
+    return bool(ball.rel_accuracy_bits() > 9)
 
 
 def _points(difference: Expr, cell: Cell) -> Iterator[Point]:
-    """Plain points first, then the centres of peaks in any symbol, then all scales."""
-    generator = random.Random(0)
-    examples = list(cell.assumptions.examples(24))
+    """Plain points first, then those beside edges and on peaks in any symbol, then all scales."""
+    examples = list(cell.assumptions.examples(_PARAMETER_EXAMPLES))
     plain = [_inside(cell, example, [0.5] * len(cell.bounds)) for example in examples[:2]]
     yield from plain
-    for symbol in sorted(symbols_of(difference), key=str):
-        for place in _around_edges(difference, symbol, plain[0]):
-            if is_inside(moved := {**plain[0], symbol: place}, cell):
-                yield moved
-    for symbol in sorted(symbols_of(difference), key=str):
-        for mark in peak_centres(difference, symbol):
-            for offset in (0, 2.0**-30, -(2.0**-8)):
-                with precision(256):
-                    moved = {**plain[0], symbol: (Formula(mark).at(plain[0]) * (1 + offset)).mid()}
-                if is_inside(moved, cell):
-                    yield moved
-    if not symbols_of(difference):
-        return
-    for i in range(
-        5 * len(_FRACTIONS) if len(examples) > 1 or len(cell.bounds) > 1 else len(_FRACTIONS)
-    ):
-        fractions = [
-            _FRACTIONS[i % len(_FRACTIONS)],
-            *generator.choices(_FRACTIONS, k=len(cell.bounds)),
-        ]
-        yield _inside(
-            cell, examples[i % len(examples)], [f * (1 - 1e-11) ** 0.37 for f in fractions]
-        )
-    for _ in range(20):
+    symbols = sorted(symbols_of(difference), key=str)
+    for places_of in (_around_edges, _around_peaks):
+        for symbol in symbols:
+            moved = ({**plain[0], symbol: at} for at in places_of(difference, symbol, plain[0]))
+            yield from (point for point in moved if is_inside(point, cell))
+    if symbols:
+        yield from _at_all_scales(cell, examples)
+
+
+def _at_all_scales(cell: Cell, examples: list[Point]) -> Iterator[Point]:
+    generator = random.Random(0)
+    has_combinations = len(examples) > 1 or len(cell.bounds) > 1
+    rounds = _ROUNDS_OF_FRACTIONS if has_combinations else 1
+    for i, first in enumerate(_FRACTIONS * rounds):
+        fractions = [first, *generator.choices(_FRACTIONS, k=len(cell.bounds))]
+        yield _inside(cell, examples[i % len(examples)], [f * _UNROUND for f in fractions])
+    for _ in range(_RANDOM_POINTS):
         yield _inside(cell, generator.choice(examples), [generator.random() for _ in cell.bounds])
+
+
+def _around_peaks(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
+    with precision(256):
+        centres = [Formula(centre).at(point) for centre in peak_centres(difference, symbol)]
+        return [(centre * (1 + offset)).mid() for centre in centres for offset in _NEAR_A_PEAK]
 
 
 def _around_edges(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
     """Values between and beside the edges that are left in it, which are found numerically."""
-    unsolved = [margin for margin in margins(difference, symbol) if not evident_sign(margin)]
-    found = (sign_changes(margin, symbol, point, 400) for margin in unsolved if margin != 0)
-    places = sorted(edge for each in found for edge in filter(None, islice(each, 12)))
+    edges: list[arb] = []
+    for margin in margins(difference, symbol):
+        if margin != 0 and not evident_sign(margin):
+            changes = sign_changes(margin, symbol, point, _EDGE_SPLITS)
+            edges += filter(None, islice(changes, _MOST_EDGES))
+    edges.sort()
     with precision(256):
-        between_edges = [((a + b) / 2).mid() for a, b in pairwise(places)]
-        return between_edges + [(p * k).mid() for p in places for k in (1 - 2.0**-20, 1 + 2.0**-20)]
+        between = [((a + b) / 2).mid() for a, b in pairwise(edges)]
+        beside = [(edge * (1 + side * _NEAR_AN_EDGE)).mid() for edge in edges for side in (-1, 1)]
+    return between + beside
 
 
 def _inside(cell: Cell, parameters: Point, fractions: list[float]) -> Point:
@@ -133,8 +162,11 @@ def is_inside(point: Point, cell: Cell) -> bool:
 def _rounded(point: Point, gap: Formula, cell: Cell, budget: Budget) -> dict[Symbol, Expr]:
     """The same point in as few digits as still show about as large a difference."""
     least, most = budget.counterexample_precision
+    exact = {symbol: to_rational(value) for symbol, value in point.items()}
+    if budget.is_nested:
+        return exact
     full = refine(partial(gap.at, point), has_sign, least, most)
-    for digits in (1, 2, 3, 5, 8, 12) if not budget.is_nested else ():
+    for digits in _SHORT_DIGITS:
         short = {s: Rational(str(Decimal(decimal(value, digits)))) for s, value in point.items()}
         with precision(most):
             balls = {s: Formula(value)() for s, value in short.items()}
@@ -142,7 +174,7 @@ def _rounded(point: Point, gap: Formula, cell: Cell, budget: Budget) -> dict[Sym
             ball = refine(partial(gap.at, balls), has_sign, least, most)
             if sign_of(ball) and abs(ball) > abs(full) / 100:
                 return short
-    return {symbol: to_rational(value) for symbol, value in point.items()}
+    return exact
 
 
 def value_at(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> mpmath.mpf | None:
@@ -157,7 +189,9 @@ def ball_at(expr: Expr, point: Mapping[Symbol, Expr], bits: int) -> arb:
         formula, places = Formula(expr), {symbol: Formula(value) for symbol, value in point.items()}
     except NotNumeric:
         return NAN
-    bits, most = (min(bits, 60), 80) if integral_depth(expr) else (bits, 4 * bits + 2000)
+    most = 4 * bits + 2000
+    if integral_depth(expr):
+        bits, most = min(bits, _QUADRATURE_BITS), TABLE_BITS
 
     def compute() -> Any:
         return formula.at({symbol: place() for symbol, place in places.items()})

@@ -1,4 +1,9 @@
-"""A claim held against a derivation for all parameter values, and at timeouts of zero."""
+"""A claim held against a derivation for all parameter values, and at timeouts of zero.
+
+A derivation holds only under the conditions that it assumed, and for positive timeouts. So the
+distribution is derived again for each other region of the parameters and each edge between them.
+A face is a set of timeouts at zero, where stages are skipped.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -60,13 +65,9 @@ class Coverage:
                 comparison.compare(claimed, self.truth(region, zeros), taus, assumptions, fixed)
                 if comparison.is_refuted:
                     return
-        own = [
-            m for m in switches(policy.model.written) if symbols_of(m) <= {*policy.model.parameters}
-        ]
-        for edge in [
-            *comparison.parameter_edges,
-            *edges(own, (), Assumptions(policy.model.parameters)),
-        ]:
+        parameters = policy.model.parameters
+        margins = [m for m in switches(policy.model.written) if symbols_of(m) <= {*parameters}]
+        for edge in [*comparison.parameter_edges, *edges(margins, (), Assumptions(parameters))]:
             if edge is None:
                 comparison.leave_out("an edge of the law's conditions could not be solved for")
             elif not comparison.is_refuted:
@@ -80,7 +81,8 @@ class Coverage:
         if signs(place).isdisjoint(signs(symbol)):
             return
         given = tuple(substitute(e, {symbol: place}) for e in given)
-        given += (place,) * (-1 not in signs(symbol) and -1 in signs(place))
+        if -1 not in signs(symbol) and -1 in signs(place):
+            given += (place,)  # the edge exists only where it gives the symbol its sign
         question = question.with_values({symbol.name: place})
         if (key := frozenset(question.values.items())) in self._seen:
             return
@@ -98,6 +100,7 @@ class Coverage:
                 self.comparison.restrict({symbol: place})
 
     def _derive(self, question: Question, given: tuple[Expr, ...]) -> Policy | None:
+        """None where there is no distribution, or where a gap has been recorded."""
         self._derived += 1
         try:
             if self._derived <= _MOST_DERIVATIONS:
@@ -125,33 +128,39 @@ class Coverage:
 
     def _faces(self, policy: Policy, claim: Expr) -> dict[tuple[Symbol, ...], Expr]:
         """The claim with each set of timeouts at zero for which it has a case of its own."""
+        special = self._timeouts_with_a_case_at_zero(policy, claim)
+        if self.jumps_at_zero:
+            self.positive_only |= {*policy.taus} - special
+        if len(special) > _MOST_FACES:
+            self.comparison.leave_out("the claim has too many cases with timeouts of zero")
+            special = set()
+        ordered = [t for t in policy.taus if t in special]
+        faces: dict[tuple[Symbol, ...], Expr] = {(): claim}
+        for zeros in chain.from_iterable(combinations(ordered, n + 1) for n in range(len(ordered))):
+            if (there := self._claim_if_defined(policy, zeros)) is None:
+                self._read_as_limit(claim, dict.fromkeys(zeros, S.Zero))
+            else:
+                faces[zeros] = there
+        return faces
+
+    def _timeouts_with_a_case_at_zero(self, policy: Policy, claim: Expr) -> set[Symbol]:
         origin = dict.fromkeys(policy.taus, S.Zero)
         equations = {e.lhs - e.rhs for e in claim.atoms(sp.Eq, sp.Ne)}
-        own = {
-            t
-            for margin in switches(claim)
-            if margin in equations or not (self.jumps_at_zero and len(symbols_of(margin)) > 1)
-            for t in symbols_of(margin) & origin.keys()
-            if any(substitute(margin, zeros) == 0 for zeros in (origin, {t: S.Zero}))
-        }
-        # For a positive τ, SymPy has already made 1 of Heaviside(τ).
-        for t in origin.keys() - own:
+        special: set[Symbol] = set()
+        for margin in switches(claim):
+            # The edge of τ_1 < τ_2 passes through the origin, but is no case for the jump there.
+            if self.jumps_at_zero and margin not in equations and len(symbols_of(margin)) > 1:
+                continue
+            for t in symbols_of(margin) & origin.keys():
+                if any(substitute(margin, zeros) == 0 for zeros in (origin, {t: S.Zero})):
+                    special.add(t)
+        # For a positive τ, SymPy has already made 1 of Heaviside(τ), so the claim is read again.
+        for t in origin.keys() - special:
             with suppress(TypeError, ValueError):
                 there = self._claim_if_defined(policy, (t,))
-                own |= (
-                    set() if there is None or _same(there, substitute(claim, {t: S.Zero})) else {t}
-                )
-        if self.jumps_at_zero:
-            self.positive_only |= origin.keys() - own
-        if len(own) > _MOST_FACES:
-            self.comparison.leave_out("the claim has too many cases with timeouts of zero")
-            own = set()
-        ordered = [t for t in policy.taus if t in own]
-        faces = chain.from_iterable(combinations(ordered, n + 1) for n in range(len(own)))
-        found = {zeros: self._claim_if_defined(policy, zeros) for zeros in faces}
-        for zeros in (zeros for zeros, there in found.items() if there is None):
-            self._read_as_limit(claim, dict.fromkeys(zeros, S.Zero))
-        return {(): claim, **{zeros: there for zeros, there in found.items() if there is not None}}
+                if there is not None and not _same(there, substitute(claim, {t: S.Zero})):
+                    special.add(t)
+        return special
 
     def _read_as_limit(self, claim: Expr, point: Mapping[Symbol, Expr]) -> None:
         """(a² - 1)/(a - 1) stands for its limit at 1. A case for just that point does not."""

@@ -24,6 +24,7 @@ from symsynth.results.derivation import Derivation, record_of
 
 _DIGITS = 6
 _TOLERANCE = 1e-7
+# The natural logarithm of the longest time, and minus that of the shortest.
 _FAR = 600.0
 
 

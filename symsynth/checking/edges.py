@@ -22,11 +22,11 @@ MOST_REGIONS = 200
 
 def switches(expr: Expr) -> list[Expr]:
     """What is zero where the expression may jump. An integral hides those of its own variable."""
-    found = {node.lhs - node.rhs for node in expr.atoms(sp.Rel)}
-    found |= {node.args[0] for node in expr.atoms(sp.Heaviside, sp.sign)}
-    found |= {sp.sin(sp.pi * node.args[0]) for node in expr.atoms(sp.floor, sp.ceiling)}
-    own = (m for m in found if frozenset() < symbols_of(m) <= symbols_of(expr) and is_defined(m))
-    return sorted(own, key=sp.default_sort_key)
+    margins = {node.lhs - node.rhs for node in expr.atoms(sp.Rel)}
+    margins |= {node.args[0] for node in expr.atoms(sp.Heaviside, sp.sign)}
+    margins |= {sp.sin(sp.pi * node.args[0]) for node in expr.atoms(sp.floor, sp.ceiling)}
+    free = (m for m in margins if symbols_of(m) and symbols_of(m) <= symbols_of(expr))
+    return sorted(filter(is_defined, free), key=sp.default_sort_key)
 
 
 def edges(
@@ -43,6 +43,7 @@ def edges(
 def _zeros(
     margin: Expr, first: Collection[Symbol], assumptions: Assumptions
 ) -> Iterator[Edge | None]:
+    """For a symbol in which the margin is linear, or else by cutting that symbol's line."""
     symbols = sorted(symbols_of(margin) & set(first) or symbols_of(margin), key=str)
     for symbol in symbols:
         if (rate := derivative(margin, symbol)) != 0 and not depends(rate, symbol):
@@ -57,7 +58,10 @@ def _zeros(
             continue
         mirrored = substitute(margin, {symbol: side * positive})
         for outcome in parameter_regions(free, partial(_roots, mirrored, positive), MOST_REGIONS):
-            yield from [None] if outcome is None else ((symbol, side * r) for r in outcome[1] if r)
+            if outcome is None:
+                yield None
+            else:
+                yield from ((symbol, side * root) for root in outcome[1] if root)
 
 
 def _roots(margin: Expr, symbol: Symbol, assumptions: Assumptions) -> list[Expr]:

@@ -1,4 +1,8 @@
-"""Probabilities and expectations in a claim, as formulas of the distribution."""
+"""Probabilities and expectations in a claim, as formulas of the distribution.
+
+A monomial in the run times, on an event that bounds each of them, is a product of one factor for
+each run time. Each factor is a difference of roles, which the distribution can integrate.
+"""
 
 from itertools import product
 
@@ -28,38 +32,52 @@ def expectation(law: Law, value: Expr, event: Basic) -> Expr:
     bounds, total = _bounds(law, event), []
     for term in Add.make_args(expand_mul(expand_multinomial(value))):
         constant, varying = term.as_independent(*law.variables, as_Add=False)
-        own = [
+        factors_by_time = [
             Mul(*(f for f in Mul.make_args(varying) if v in symbols_of(f))) for v in law.variables
         ]
-        if Mul(*own) != varying:
+        if Mul(*factors_by_time) != varying:
             raise InputError(f"{plain(varying)} is not supported in E: write the integral")
-        choices = [_choices(v, f, *bounds[v]) for v, f in zip(law.variables, own, strict=True)]
+        pairs = zip(law.variables, factors_by_time, strict=True)
+        choices = [_choices(v, factor, *bounds[v]) for v, factor in pairs]
         for chosen in product(*choices):
             factors, roles, ends = zip(*chosen, strict=True)
             if any(end is not None and signs(end) - NONNEGATIVE for end in ends):
                 raise InputError("in P or E, a run time's bound must be clearly not negative")
             values = {t: end for t, end in zip(law.timeouts, ends, strict=True) if end is not None}
-            found = Assembler(law, list(values))([Term(S.One, roles)])
-            total.append(Mul(constant, *factors, substitute(found, values)))
+            mean = Assembler(law, list(values))([Term(S.One, roles)])
+            total.append(Mul(constant, *factors, substitute(mean, values)))
     return Add(*total)
 
 
-def _bounds(law: Law, event: Basic) -> dict[Symbol, list[Expr | None]]:
-    bounds: dict[Symbol, list[Expr | None]] = {v: [None, None] for v in law.variables}
-    for test in And.make_args(event) if event is not S.true else ():
-        is_upper = getattr(test, "lts", None) in bounds
-        v, end = (
-            (test.lts, test.gts)[:: 1 if is_upper else -1] if hasattr(test, "lts") else (0, test)
+def _bounds(law: Law, event: Basic) -> dict[Symbol, tuple[Expr | None, Expr | None]]:
+    """For each run time, the event's lower and upper bound, or None where it has none."""
+    lows: dict[Symbol, Expr] = {}
+    highs: dict[Symbol, Expr] = {}
+    tests = () if event is S.true else And.make_args(event)
+    for test in tests:
+        v, end, is_upper = _as_bound(law, test)
+        if is_upper:
+            highs[v] = Min(end, highs.get(v, end))
+        else:
+            lows[v] = Max(end, lows.get(v, end))
+    for v in lows.keys() & highs.keys():
+        highs[v] = Max(lows[v], highs[v])  # an empty range has no mass
+    return {v: (lows.get(v), highs.get(v)) for v in law.variables}
+
+
+def _as_bound(law: Law, test: Basic) -> tuple[Symbol, Expr, bool]:
+    """The run time that an inequality bounds, the bound, and whether that is an upper one."""
+    smaller, greater = getattr(test, "lts", None), getattr(test, "gts", None)
+    is_upper = smaller in law.variables
+    v, end = (smaller, greater) if is_upper else (greater, smaller)
+    if v not in law.variables or symbols_of(end) & {*law.variables}:
+        raise InputError(
+            f"{plain(test)} is not supported in P or E: bound single run times, as in x > tau"
         )
-        if v not in bounds or symbols_of(end) & bounds.keys():
-            raise InputError(
-                f"{plain(test)} is not supported in P or E: bound single run times, as in x > tau"
-            )
-        if is_upper != ("=" in test.rel_op) and not law.has_density_in(v):
-            raise InputError(f"{v} may have point masses, so write {v} <= ... or {v} > ...")
-        other = bounds[v][is_upper]
-        bounds[v][is_upper] = end if other is None else (Min if is_upper else Max)(end, other)
-    return {v: [a, b if None in (a, b) else Max(a, b)] for v, (a, b) in bounds.items()}
+    # The roles count a point mass on the bound as within it.
+    if is_upper != ("=" in test.rel_op) and not law.has_density_in(v):
+        raise InputError(f"{v} may have point masses, so write {v} <= ... or {v} > ...")
+    return v, end, is_upper
 
 
 def _choices(v: Symbol, factor: Expr, low: Expr | None, high: Expr | None) -> list[Choice]:
@@ -76,6 +94,7 @@ def _choices(v: Symbol, factor: Expr, low: Expr | None, high: Expr | None) -> li
         return [(S.One, Role.ANY if low is None else Role.BEYOND, low)]
 
     def up_to(end: Expr | None, sign: int) -> list[Choice]:
+        """E[x^n; x <= b] is E[min(x, b)^n] - b^n·P(x > b)."""
         if end is None:
             return [(S(sign), Role.whole(int(power)), None)]
         if not power:

@@ -33,7 +33,7 @@ _REACH = 4
 class Instance(NamedTuple):
     description: str
     # What a general formula becomes in this case.
-    of: Callable[[Expr], Expr]
+    specialise: Callable[[Expr], Expr]
     # The weight that was chosen to make the mass 1. It must be positive.
     weight: Expr = S.One
 
@@ -49,6 +49,8 @@ def instances(model: Model, claim: Expr) -> Iterator[Instance]:
 
 
 def _with_densities(calls: list[Expr]) -> Instance:
+    """With densities that differ from each other, and a joint one whose times are dependent."""
+
     def joint(*times: Expr) -> Expr:
         weights = range(1, 2 * len(times), 2)
         mean = sum(w * t for w, t in zip(weights, times, strict=True)) / sum(weights)
@@ -59,13 +61,13 @@ def _with_densities(calls: list[Expr]) -> Instance:
         for i, call in enumerate(calls)
     }
 
-    def of(expr: Expr) -> Expr:
+    def specialise(expr: Expr) -> Expr:
         expr = substitute(expr, {f: chosen[f.func](*f.args) for f in densities_in(expr)})
         # These are easy for SymPy, and double quadrature is slow.
         return internal_form(public_form(expr).doit()) if integral_depth(expr) > 1 else expr
 
     shown = (call if call.args[1:] else call.func(Symbol("t")) for call in calls)
-    return Instance(", ".join(f"{call} = {of(call)}" for call in shown), of)
+    return Instance(", ".join(f"{call} = {specialise(call)}" for call in shown), specialise)
 
 
 def _with_few_terms(model: Model, claim: Expr) -> Iterator[Instance]:
@@ -80,10 +82,12 @@ def _with_few_terms(model: Model, claim: Expr) -> Iterator[Instance]:
             description = ", ".join(f"{symbol} = {count}" for symbol in counts)
             yield Instance(description, partial(_written_out, values))
         return
-    for weight in indexed_in(model.written) if not counts else ():
+    if counts:
+        return
+    for weight in indexed_in(model.written):
         # A rate of zero also makes its term vanish, but not that term's share of the mass.
         masses = [condition.lhs for condition in model.conditions]
-        if all(_needs(weight, expr) for expr in (model.written, claim, *masses)):
+        if all(_vanishes_with(weight, expr) for expr in (model.written, claim, *masses)):
             starts = {n: low for n, low, _ in limits}
             first = [substitute(index, starts) for index in weight.args]
             for steps in sorted(product(range(_REACH), repeat=len(first)), key=sum):
@@ -93,12 +97,12 @@ def _with_few_terms(model: Model, claim: Expr) -> Iterator[Instance]:
             return
 
 
-def _needs(weight: Expr, expr: Expr) -> bool:
+def _vanishes_with(weight: Expr, expr: Expr) -> bool:
     """Whether far out, each term of each infinite sum is zero if these weights are."""
     for node in (node for node in expr.atoms(Sum) if node.limits[0][2] is oo):
         n = node.limits[0][0]
-        own = [w for w in indexed_in(node) if w.func == weight.func]
-        near = [w for w in own if any((i - n).is_Integer and i - n >= -_REACH for i in w.args)]
+        alike = [w for w in indexed_in(node) if w.func == weight.func]
+        near = [w for w in alike if any((i - n).is_Integer and i - n >= -_REACH for i in w.args)]
         zeros = dict.fromkeys(near, S.Zero)
         if any(substitute(term, zeros) != 0 for term, _ in general_terms(node.function)):
             return False
@@ -106,6 +110,8 @@ def _needs(weight: Expr, expr: Expr) -> bool:
 
 
 def _with_one_weight(weight: Expr) -> Instance:
+    """With all other weights zero, so that each infinite sum ends soon after this one."""
+
     def cut_off(expr: Expr) -> Expr:
         if not expr.has(Sum):
             return expr
@@ -116,14 +122,14 @@ def _with_one_weight(weight: Expr) -> Instance:
             cut_off(expr.function), [(n, low, max(weight.args) + _REACH if high is oo else high)]
         )
 
-    def of(expr: Expr) -> Expr:
+    def specialise(expr: Expr) -> Expr:
         expr = unrolled(cut_off(expr))
         zeros = {w: S.Zero for w in indexed_in(expr) if w.func == weight.func and w != weight}
         named = {s: S.Zero for s in symbols_of(expr) if s.name.startswith(f"{weight.name}_")}
         named.pop(symbol_for(weight), None)
         return with_symbols(substitute(expr, zeros | named))
 
-    return Instance(f"{weight.name} = 0 except at {', '.join(map(str, weight.args))}", of)
+    return Instance(f"{weight.name} = 0 except at {', '.join(map(str, weight.args))}", specialise)
 
 
 def _written_out(counts: dict[Symbol, Expr], expr: Expr) -> Expr:
@@ -133,7 +139,7 @@ def _written_out(counts: dict[Symbol, Expr], expr: Expr) -> Expr:
 def _with_mass_1(model: Model, instance: Instance) -> Instance:
     """With the last indexed weight chosen to meet the condition on the mass."""
     for condition in model.conditions:
-        mass, density = instance.of(condition.lhs), instance.of(model.written)
+        mass, density = instance.specialise(condition.lhs), instance.specialise(model.written)
         for p in sorted(symbols_of(mass) - {*model.parameters}, key=str, reverse=True):
             if (value := weight_for_mass_1(p, mass, density)) is not None:
                 description = f"{instance.description}, {p} = {plain(value)}"
@@ -142,4 +148,4 @@ def _with_mass_1(model: Model, instance: Instance) -> Instance:
 
 
 def _with_weight(instance: Instance, p: Symbol, value: Expr, expr: Expr) -> Expr:
-    return substitute(instance.of(expr), {p: value})
+    return substitute(instance.specialise(expr), {p: value})

@@ -1,6 +1,7 @@
 """Claims that are one number. One that is printed, such as 2.492, is held to its digits."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
@@ -17,6 +18,7 @@ from symsynth.numerics.balls import bits_for, from_mpf, precision, to_mpf
 from symsynth.numerics.formula import Formula, value_of
 from symsynth.policies.policy import Policy
 from symsynth.results.derivation import Derivation, record_of
+from symsynth.results.optimum import Optimum
 
 _PRINTED = re.compile(
     r"(?:≈|≐|~|\\doteq|\\approx)?\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?)\s*(\\?%)?"
@@ -24,6 +26,11 @@ _PRINTED = re.compile(
 _MOST_DIGITS = 2000
 # A claim such as log(2) is compared to this many.
 _EXACT_DIGITS = 35
+# The truth is computed to this many more digits than the claim has.
+_SPARE_DIGITS, _SPARE_DIGITS_IF_PRINTED = 5, 12
+_SMALL_GAIN = 0.01
+# In units of the last digit: a truth that ends in 5 may be rounded either way.
+_HALF_A_UNIT = 0.5 + 1e-8
 
 
 class Printed:
@@ -34,7 +41,7 @@ class Printed:
         if len(digits) > _MOST_DIGITS:
             raise InputError(f"a printed number may have {_MOST_DIGITS:,} digits at most")
         self.digits = len(digits)
-        self._unit = Rational(10) ** (int(exponent) - 2 * percent)
+        self._unit = Rational(10) ** int(exponent) / (100 if percent else 1)
         self.value = int("".join(map(str, digits))) * self._unit
 
     @classmethod
@@ -50,49 +57,56 @@ class Printed:
             value, unit = Formula(self.value)(), Formula(self._unit)()
             nearest = min(truths, key=lambda truth: abs(from_mpf(truth) - value).mid())
             error = abs(from_mpf(nearest) - value)
-            right = error <= unit * (arb(1) / 2 + 1e-8)
-        reason = (
-            "the number is right to its printed digits."
-            if right
-            else "the truth does not round to it."
-        )
-        return Verdict(
-            "agrees" if right else "refuted",
-            reason,
-            claimed=to_mpf(value),
-            expected=nearest,
-            digits=self.digits + 2 * (not right),
-        )
+            is_right = error <= unit * _HALF_A_UNIT
+        if is_right:
+            reason = "the number is right to its printed digits."
+            return Verdict("agrees", reason, None, None, {}, to_mpf(value), nearest, self.digits)
+        reason = "the truth does not round to it."
+        return Verdict("refuted", reason, None, None, {}, to_mpf(value), nearest, self.digits + 2)
 
 
 def against_number(d: Derivation, claim: Printed | Expr, of: str, at: list[Expr] | None) -> Verdict:
-    """For ET at fixed timeouts, and for the optimum."""
-    if not isinstance(claim, Printed) and symbols_of(claim):
+    """For ET or the work at fixed timeouts, for a mean, and for the optimum."""
+    judge: Callable[[list[mpmath.mpf]], Verdict]
+    if isinstance(claim, Printed):
+        judge, value, digits = claim.verdict, claim.value, claim.digits + _SPARE_DIGITS_IF_PRINTED
+    elif symbols_of(claim):
         raise InputError("this is one number, so the claim must be one; give the parameters values")
-    digits = claim.digits + 12 if isinstance(claim, Printed) else _EXACT_DIGITS + 5
-    value, policy = claim.value if isinstance(claim, Printed) else claim, record_of(d)[1]
-    judge = claim.verdict if isinstance(claim, Printed) else partial(_exact, claim)
+    else:
+        judge, value, digits = partial(_exact, claim), claim, _EXACT_DIGITS + _SPARE_DIGITS
+    policy = record_of(d)[1]
     if at is not None:
         return judge([(d.work if of == "work" else d.evaluate)(at, digits=digits)])
     if of in (names := mean_names(policy)):
         return judge([to_mpf(value_of(policy.means[names.index(of)], bits_for(digits)))])
     best = d.minimize(digits)
-    if of == "gain" and 0 < best.gain < 0.01:
+    if of == "gain" and 0 < best.gain < _SMALL_GAIN:
         # The gain is 1 minus a ratio, so each of its leading zeros costs a digit.
         best = d.minimize(digits - int(mpmath.log10(best.gain)))
     places = [t for t, *_ in (best.timeouts, *best.ties)]
     verdict = judge({"timeout": places, "minimum": [best.value], "gain": [best.gain]}[of])
     if of == "timeout" and verdict.status == "refuted" and value.is_extended_nonnegative:
-        # Away from a minimum ET rises with the square of the distance, unless on a plateau.
-        digits = 2 * digits if d.closed_form else digits
-        if _is_at_most(d.evaluate(value, digits=digits + 3), d.minimize(digits + 3).value, digits):
-            reason = f"ET there is the minimum, to {digits} digits."
-            verdict = Verdict("agrees", reason, digits=digits)
-    if best.certified:
-        return verdict
+        verdict = _as_good_as_the_best(d, value, digits) or verdict
+    return verdict if best.certified else _without_certificate(verdict, best, of)
+
+
+def _as_good_as_the_best(d: Derivation, timeout: Expr, digits: int) -> Verdict | None:
+    """A timeout on a plateau is a best one too.
+
+    Away from a minimum ET rises with the square of the distance, so it takes twice the digits to
+    tell a wrong timeout, where those can be had.
+    """
+    digits = 2 * digits if d.closed_form else digits
+    value, least = d.evaluate(timeout, digits=digits + 3), d.minimize(digits + 3).value
+    if not _is_at_most(value, least, digits):
+        return None
+    return Verdict("agrees", f"ET there is the minimum, to {digits} digits.", digits=digits)
+
+
+def _without_certificate(verdict: Verdict, best: Optimum, of: str) -> Verdict:
+    """The true optimum may be another, so only a minimum outside the proven bounds is refuted."""
     if verdict.status == "agrees":
         return replace(verdict, reason=f"{verdict.reason} The minimum is not certified.")
-    # Only a minimum outside the proven bounds is wrong whatever the true optimum is.
     if of == "minimum" and not (best.lower_bound or 0) <= (verdict.claimed or 0) <= best.value:
         return verdict
     reason = f"the claim differs from the optimum found, but {best.reason}."

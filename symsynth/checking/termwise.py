@@ -61,6 +61,11 @@ def _aligned_terms(policy: Policy, expr: Expr) -> list[Aligned]:
 
 
 def _with_the_mass(policy: Policy, claim: Expr, truth: Expr) -> Iterator[tuple[Expr, Expr]]:
+    """The two as they are, and then rewritten by each condition that a mass is 1.
+
+    The condition is solved for a weight outside its sums. Or it multiplies the terms that stand
+    outside any sum, as where a claim has 1 for Σ p_n.
+    """
     yield claim, truth
     for mass in (condition.lhs for condition in policy.model.conditions):
         plain, summed = mass.as_independent(Sum, as_Add=True)
@@ -92,6 +97,7 @@ def _grouped(sides: list[list[Aligned]]) -> dict[tuple, list[Expr]]:
 
 
 def _cut(low: Expr, high: Expr, start: int | None) -> list[tuple[Expr, Expr]]:
+    """A range as single indices up to `start`, and the rest from there."""
     if start is None or not low.is_Integer:
         return [(low, high)]
     singles = [(S(i), S(i)) for i in range(low, high + 1 if high.is_Integer else start)]
@@ -103,6 +109,7 @@ def _cut(low: Expr, high: Expr, start: int | None) -> list[tuple[Expr, Expr]]:
 
 
 def _equal(policy: Policy, limits: tuple, claim: Expr, truth: Expr, comparison: Comparison) -> bool:
+    """Whether two general terms are proven equal for every value of their indices."""
     both = Tuple(claim, truth)
     if both.has(Sum):
         return bool(claim == truth)
