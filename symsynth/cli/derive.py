@@ -72,17 +72,10 @@ def run(options: argparse.Namespace) -> int:
 
     bits_for(options.digits)
     as_latex = options.latex or options.steps or options.document
-    numbers = [options.at, options.quantile, options.tail, options.orders, options.sweep]
     goal: dict[str, Any] = {"quantile": options.minimize_quantile}
     goal |= {"deadline": options.deadline, "max_work": options.max_work}
     has_goal = any(value is not None for value in goal.values())
-    if as_latex and (options.json or any(numbers) or has_goal):
-        raise InputError("LaTeX output cannot be combined with --json or with further numbers")
-    if has_goal and options.orders is not None:
-        raise InputError("--orders ranks by the mean alone; leave out the other objective")
-    for path in filter(None, (options.plot, options.plot_density)):
-        drawing.check_path(path)
-    common.check_distinct(options.plot, options.plot_density)
+    _check_options(options, as_latex, has_goal)
     d = law.derivation_of(options)
     sweep = d.sweep(*_range(options.sweep), **goal) if options.sweep else None
     values = {at: d.evaluate(*at.split(","), digits=options.digits) for at in options.at}
@@ -116,6 +109,18 @@ def run(options: argparse.Namespace) -> int:
         if orders:
             print(f"\n{orders}")
     return common.DONE
+
+
+def _check_options(options: argparse.Namespace, as_latex: bool, has_goal: bool) -> None:
+    """Refuse what cannot be done, before the derivation takes its time."""
+    numbers = [options.at, options.quantile, options.tail, options.orders, options.sweep]
+    if as_latex and (options.json or any(numbers) or has_goal):
+        raise InputError("LaTeX output cannot be combined with --json or with further numbers")
+    if has_goal and options.orders is not None:
+        raise InputError("--orders ranks by the mean alone; leave out the other objective")
+    for path in filter(None, (options.plot, options.plot_density)):
+        drawing.check_path(path)
+    common.check_distinct(options.plot, options.plot_density)
 
 
 def _range(argument: str) -> tuple[str, list[Any]]:

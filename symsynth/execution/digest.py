@@ -35,6 +35,11 @@ def _hash(value: Any) -> bytes:
         return _hash(plain)
     if isinstance(value, int | float | complex | Decimal | numbers.Rational):
         return _leaf("number", _number(value).encode())
+    return _of_parts(value)
+
+
+def _of_parts(value: Any) -> bytes:
+    """The hash of a container, or of any other object by what its pickle would hold."""
     if isinstance(value, list | tuple):
         return _node("list" if isinstance(value, list) else "tuple", value)
     if isinstance(value, Set):

@@ -131,6 +131,11 @@ class _Approach:
             return self._lead_of_sum(expr)
         if isinstance(expr, exp):
             return self._lead_of_exponential(expr.args[0])
+        if not isinstance(expr, sp.Function):
+            raise Undecidable(expr)
+        return self._lead_of_function(expr)
+
+    def _lead_of_function(self, expr: sp.Function) -> _Growth:
         if isinstance(expr, log):
             inner = self.lead(expr.args[0])
             if inner.exponent != 0:
@@ -139,8 +144,6 @@ class _Approach:
                 return _Growth(inner.p, q=S.One)
         if isinstance(expr, sp.sin | sp.cos) and self.value(expr.args[0]) in INFINITIES:
             return _Growth(expr)  # bounded: no limit, but it does not stop a product from vanishing
-        if not isinstance(expr, sp.Function):
-            raise Undecidable(expr)
         if isinstance(expr, sp.besseli) and not depends(n := expr.args[0], self.v):
             if (end := self.value(z := expr.args[1])) is oo:
                 return self.lead(exp(z)) * self.lead(2 * sp.pi * z) ** -S.Half

@@ -87,11 +87,8 @@ class Cell:
             for factor in expr.args:
                 parts = _times(parts, factor)
             return parts
-        if expr.is_Pow and expr.exp.is_Integer:
-            parts = self.partition(expr.base)
-            return [(cell, sign ** abs(expr.exp.p)) for cell, sign in parts]
         if expr.is_Pow:
-            return [(cell, max(sign, 0)) for cell, sign in self.partition(expr.base)]
+            return [(cell, _sign_of_power(s, expr.exp)) for cell, s in self.partition(expr.base)]
         if isinstance(expr, Abs):
             return [(cell, abs(sign)) for cell, sign in self.partition(expr.args[0])]
         if isinstance(expr, log):
@@ -152,6 +149,10 @@ class Cell:
         base, exponent = (S.Exp1, shape.args[0]) if isinstance(shape, exp) else shape.args
         if depends(base, v) and depends(exponent, v):
             raise Undecidable(shape - level)
+        return self._compare_power(base, exponent, level, v)
+
+    def _compare_power(self, base: Expr, exponent: Expr, level: Expr, v: Symbol) -> Parts:
+        """Partition by the sign of base^exponent - level, where only one of the two holds `v`."""
         parts = []
         for cell, side in self.partition(base):
             if side < 0 and not exponent.is_Integer:
@@ -195,6 +196,11 @@ class Cell:
     def within(self, v: Symbol, low: Expr, high: Expr) -> "Cell":
         bounds = tuple((v, low, high) if bound[0] == v else bound for bound in self.bounds)
         return replace(self, bounds=bounds)
+
+
+def _sign_of_power(base_sign: int, exponent: Expr) -> int:
+    """A fractional power of a negative number is not real, and counts as zero."""
+    return int(base_sign ** abs(exponent.p)) if exponent.is_Integer else max(base_sign, 0)
 
 
 def _times(parts: Parts, factor: Expr) -> Parts:

@@ -297,12 +297,8 @@ class ExpressionBuilder:
         match name, arguments:
             case "E" | "P", _:
                 return self.operator(name, unwrap(operand))
-            case "Piecewise", _ if _NESTED_LIST.match(self.source.text, first(operand).start):
-                rows, *rest = chain(operand.children[1], "commas")[::2]
-                if rest[1:]:
-                    raise Refusal("Piecewise[...] takes a list of cases and one default")
-                otherwise = self.value(rest[0]) if rest else S.Zero  # as Mathematica has it
-                return conditions.piecewise([*self.pieces(rows), (otherwise, S.true)])
+            case "Piecewise", _:
+                return self.piecewise(operand)
             case "ifelse" | "If", [test, value, otherwise]:
                 rows = (self.value(value), self.condition(test)), (self.value(otherwise), S.true)
                 return conditions.piecewise(rows)
@@ -310,8 +306,12 @@ class ExpressionBuilder:
                 if all(first(limits).value == "{" for limits in ranges):
                     ranges.reverse()  # Mathematica has the outermost first
                 return self.summed(term, [_items(limits) for limits in ranges], [])
-            case "Piecewise", _:
-                return conditions.piecewise(self.pieces(operand))
+            case "Integral", [integrand, *ranges] if ranges:
+                return self.integrate(integrand, [_items(limits) for limits in ranges])
+        return self.logical_form(name, arguments)
+
+    def logical_form(self, name: str, arguments: list[Node]) -> Basic:
+        match name, arguments:
             case "And", _:
                 return conditions.all_of(map(self.condition, arguments))
             case "Or", _:
@@ -321,9 +321,17 @@ class ExpressionBuilder:
             case "Eq" | "Ne", [left, right]:
                 operator = "==" if name == "Eq" else "!="
                 return conditions.relation(self.value(left), operator, self.value(right))
-            case "Integral", [integrand, *ranges] if ranges:
-                return self.integrate(integrand, [_items(limits) for limits in ranges])
         raise Refusal(f"{name} has the wrong number of arguments")
+
+    def piecewise(self, operand: Node) -> Expr:
+        """SymPy's pairs, or Mathematica's list of pairs with a default."""
+        if not _NESTED_LIST.match(self.source.text, first(operand).start):
+            return conditions.piecewise(self.pieces(operand))
+        rows, *rest = chain(operand.children[1], "commas")[::2]
+        if rest[1:]:
+            raise Refusal("Piecewise[...] takes a list of cases and one default")
+        otherwise = self.value(rest[0]) if rest else S.Zero
+        return conditions.piecewise([*self.pieces(rows), (otherwise, S.true)])
 
     def pieces(self, operand: Node) -> Iterator[tuple[Expr, Basic]]:
         rows = _items(operand)

@@ -8,48 +8,73 @@ LOGICAL = {"RELATION", "AND", "OR", "NOT"}
 
 def resolve_bars(source: Source, tokens: list[Token]) -> list[Token]:
     """Make each bare bar OPEN, CLOSE or OR, and check that all brackets pair up."""
-    result: list[Token] = []
-    opened: list[Token] = []
-    bar_levels: set[int] = set()
-    intervals: set[int] = set()  # where the brackets start that may be half-open
-    for index, token in enumerate(tokens):
+    brackets = _Brackets(source, tokens)
+    for index in range(len(tokens)):
+        brackets.read(index)
+    if brackets.opened:
+        opening = brackets.opened[-1]
+        text = source.quote(opening.start, opening.end)
+        raise source.error(opening.start, f"syntax error: the bracket '{text}' is never closed")
+    return brackets.result
+
+
+class _Brackets:
+    """The tokens so far, and the brackets among them that are still open."""
+
+    def __init__(self, source: Source, tokens: list[Token]) -> None:
+        self.source, self.tokens = source, tokens
+        self.result: list[Token] = []
+        self.opened: list[Token] = []
+        # The depths at which a pair of bars has closed.
+        self.bar_levels: set[int] = set()
+        # Where the brackets start that may be half-open.
+        self.intervals: set[int] = set()
+
+    def read(self, index: int) -> None:
+        token, result = self.tokens[index], self.result
         if token.type == "BAR":
-            after_operand = bool(result) and result[-1].type in ENDS_OPERAND
-            if result and result[-1].type == "OR" and _is_double(source, result[-1]):
+            if result and result[-1].type == "OR" and _is_double(self.source, result[-1]):
                 result[-1].end = token.end
-                continue
-            if after_operand and opened and opened[-1].value == "|":
-                token = token.becomes("CLOSE", "|")
-                bar_levels.add(len(opened) - 1)
-            elif after_operand and not _encloses_value(tokens, index):
-                token = token.becomes("OR", "or")
-            elif after_operand and len(opened) in bar_levels and tokens[index + 1].type == "SIGN":
-                raise source.error(
-                    token.start, "these bars are ambiguous, nested or side by side: write Abs(...)"
-                )
-            else:
-                token = token.becomes("OPEN", "|")
+                return
+            token = self.bar(index)
         if token.type == "OPEN":
-            if token.value in ("(", "[") and _expects_set(result, intervals):
-                intervals.add(token.start)
-            opened.append(token)
-            if len(opened) > MAX_BRACKETS:
-                raise source.error(
-                    token.start, f"brackets are nested too deeply: the limit is {MAX_BRACKETS}"
-                )
+            self.open(token)
         elif token.type == "CLOSE":
-            bar_levels.discard(len(opened))
-            opening = opened.pop() if opened else None
-            if opening and opening.start in intervals and token.value in ("(", "["):
-                intervals.add(token.start)
-            elif not opening or opening.value != token.value:
-                text = source.quote(token.start, token.end)
-                raise source.error(token.start, f"syntax error: '{text}' closes no such bracket")
+            self.close(token)
         result.append(token)
-    if opened:
-        text = source.quote(opened[-1].start, opened[-1].end)
-        raise source.error(opened[-1].start, f"syntax error: the bracket '{text}' is never closed")
-    return result
+
+    def bar(self, index: int) -> Token:
+        token, opened = self.tokens[index], self.opened
+        if not (self.result and self.result[-1].type in ENDS_OPERAND):
+            return token.becomes("OPEN", "|")
+        if opened and opened[-1].value == "|":
+            self.bar_levels.add(len(opened) - 1)
+            return token.becomes("CLOSE", "|")
+        if not _encloses_value(self.tokens, index):
+            return token.becomes("OR", "or")
+        if len(opened) in self.bar_levels and self.tokens[index + 1].type == "SIGN":
+            raise self.source.error(
+                token.start, "these bars are ambiguous, nested or side by side: write Abs(...)"
+            )
+        return token.becomes("OPEN", "|")
+
+    def open(self, token: Token) -> None:
+        if token.value in ("(", "[") and _expects_set(self.result, self.intervals):
+            self.intervals.add(token.start)
+        self.opened.append(token)
+        if len(self.opened) > MAX_BRACKETS:
+            raise self.source.error(
+                token.start, f"brackets are nested too deeply: the limit is {MAX_BRACKETS}"
+            )
+
+    def close(self, token: Token) -> None:
+        self.bar_levels.discard(len(self.opened))
+        opening = self.opened.pop() if self.opened else None
+        if opening and opening.start in self.intervals and token.value in ("(", "["):
+            self.intervals.add(token.start)
+        elif not opening or opening.value != token.value:
+            text = self.source.quote(token.start, token.end)
+            raise self.source.error(token.start, f"syntax error: '{text}' closes no such bracket")
 
 
 def partners(tokens: list[Token]) -> dict[int, int]:

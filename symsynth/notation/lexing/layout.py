@@ -25,25 +25,9 @@ def _resolve_environments(source: Source, tokens: list[Token]) -> list[Token]:
     for index, token in enumerate(tokens):
         in_cases = bool(environments) and environments[-1][1]
         if token.type == "BEGIN":
-            braced = _is_braced_array(tokens, index)
-            if braced:
-                result.pop()
-            environments.append((token, braced or token.value in _CASES))
-            if environments[-1][1]:
-                result += _spell(token, "FUNCTION Piecewise", "OPEN cases", "OPEN row")
-            elif not _LINES.fullmatch(token.value):
-                raise source.error(token.start, f"the {token.value} environment is not supported")
+            environments.append((token, _begin(source, tokens, index, result)))
         elif token.type == "END":
-            if not environments or environments.pop()[0].value != token.value:
-                raise source.error(token.start, rf"\end{{{token.value}}} has no matching \begin")
-            if in_cases:
-                _drop_trailing(result)
-                if result[-1].value == "row":  # the last row ended with a line break
-                    result.pop()
-                    _drop_trailing(result)
-                else:
-                    result += _spell(token, "CLOSE row")
-                result += _spell(token, "CLOSE cases")
+            _end(source, token, environments, result)
         elif in_cases and token.type in ("BREAK", "AMPERSAND") and token.value != "$":
             _drop_trailing(result)
             row = ("CLOSE row", "COMMA ,", "OPEN row")
@@ -55,18 +39,51 @@ def _resolve_environments(source: Source, tokens: list[Token]) -> list[Token]:
         elif in_cases and token.type == "OTHERWISE":
             result.append(token.becomes("CONSTANT", "True"))
         elif token.type == "TILDE":
-            # In LaTeX a tilde is a space, unless it stands where only a negation could.
-            negates = source.text.startswith("(", token.end) and not (
-                result and result[-1].type in ENDS_OPERAND | {"SIGN", "TIMES", "FUNCTION"}
-            )
-            if negates or not source.is_latex:
-                result.append(token.becomes("NOT", "not"))
+            result += _tilde(source, token, result)
         elif token.type != "BLANK" and not (in_cases and _opens_condition(token, result)):
             result.append(token)
     if environments:
         begin = environments[-1][0]
         raise source.error(begin.start, rf"\begin{{{begin.value}}} is never ended")
     return result
+
+
+def _begin(source: Source, tokens: list[Token], index: int, result: list[Token]) -> bool:
+    """Open an environment in `result`. True if it holds cases."""
+    token, is_braced = tokens[index], _is_braced_array(tokens, index)
+    if is_braced:
+        result.pop()
+    if is_braced or token.value in _CASES:
+        result += _spell(token, "FUNCTION Piecewise", "OPEN cases", "OPEN row")
+        return True
+    if not _LINES.fullmatch(token.value):
+        raise source.error(token.start, f"the {token.value} environment is not supported")
+    return False
+
+
+def _end(
+    source: Source, token: Token, environments: list[tuple[Token, bool]], result: list[Token]
+) -> None:
+    """Close the innermost environment in `result`."""
+    if not environments or environments[-1][0].value != token.value:
+        raise source.error(token.start, rf"\end{{{token.value}}} has no matching \begin")
+    _, has_cases = environments.pop()
+    if not has_cases:
+        return
+    _drop_trailing(result)
+    if result[-1].value == "row":  # the last row ended with a line break
+        result.pop()
+        _drop_trailing(result)
+    else:
+        result += _spell(token, "CLOSE row")
+    result += _spell(token, "CLOSE cases")
+
+
+def _tilde(source: Source, token: Token, before: list[Token]) -> list[Token]:
+    """In LaTeX a tilde is a space, unless it stands where only a negation could."""
+    in_a_product = before and before[-1].type in ENDS_OPERAND | {"SIGN", "TIMES", "FUNCTION"}
+    negates = source.text.startswith("(", token.end) and not in_a_product
+    return [token.becomes("NOT", "not")] if negates or not source.is_latex else []
 
 
 def _opens_condition(token: Token, before: list[Token]) -> bool:

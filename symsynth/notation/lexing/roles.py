@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from symsynth.core.errors import InputError
 from symsynth.notation.building.functions import FUNCTIONS, MARGINAL, OPERATOR_NAMES
@@ -40,6 +41,23 @@ def assign_roles(
     roles = _Roles(source, tokens, variables, mapped)
     roles.parameters |= declared
     return roles.assign()
+
+
+class _Call(NamedTuple):
+    """A name with a bracket after it, which may be a function or a factor."""
+
+    token: Token
+    # The positions of the name and of the bracket, and the tokens directly inside that.
+    at: int
+    start: int
+    inside: list[Token]
+    is_spaced: bool
+    # Whether the name also stands somewhere with no bracket.
+    is_parameter: bool
+
+    @property
+    def types(self) -> set[str]:
+        return {token.type for token in self.inside}
 
 
 class _Roles:
@@ -134,59 +152,86 @@ class _Roles:
             return None
         if token.style is Style.ITALIC and not MARGINAL.fullmatch(name):
             return None
-        inside = self.outline(start)
-        types = {t.type for t in inside}
+        call = self.call_at(index, start)
+        if call.types & LOGICAL:
+            self.check_before_a_condition(call)
+            return None
+        inside = call.inside
+        if MARGINAL.fullmatch(name) and call.types <= {"NAME", "COMMA"} and _alternates(inside):
+            if call.is_parameter:
+                raise self.ambiguous(index, start, "another letter for the marginal density")
+            return name
+        if "COMMA" in call.types:
+            return self.function_of_several(call)
+        if (function := self.function_of_one(call)) is None:
+            self.check_product(call)
+        return function
+
+    def call_at(self, index: int, start: int) -> _Call:
+        token = self.tokens[index]
         spaced = self.source.spaced(self.tokens[start - 1], self.tokens[start])
         spaced = spaced or self.source.spaced(token, self.tokens[index + 1])
         # Typists put a space after a command, and \Phi is hardly ever a parameter.
-        spaced = spaced and name != "Phi"
-        is_parameter = name in self.parameters
-        is_long = not is_letter(name)
+        spaced = spaced and token.value != "Phi"
+        is_parameter = token.value in self.parameters
+        return _Call(token, index, start, self.outline(start), spaced, is_parameter)
 
-        if types & LOGICAL:
-            if name in ("P", "Pr", "I", "chi") and not (spaced or is_parameter):
-                raise self.ambiguous(index, start, "the bracket alone for a 0/1 factor")
-            if is_long and not (spaced or is_parameter):
-                raise self.unknown_function(token)
+    def check_before_a_condition(self, call: _Call) -> None:
+        """A name before a bracketed condition is a factor, unless it looks like a function."""
+        if call.is_spaced or call.is_parameter:
+            return
+        if call.token.value in ("P", "Pr", "I", "chi"):
+            raise self.ambiguous(call.at, call.start, "the bracket alone for a 0/1 factor")
+        if not is_letter(call.token.value):
+            raise self.unknown_function(call.token)
+
+    def function_of_several(self, call: _Call) -> str | None:
+        token, name = call.token, call.token.value
+        if name == "gamma" and token.style is Style.LETTER:
+            return "lowergamma"
+        if name in ("B", "beta", "Beta", "gamma", "Gamma"):
+            return "beta" if name.startswith("B") else name
+        if any(t.type in LOGICAL for t in self.tokens[call.start : self.partners[call.start]]):
             return None
-        if MARGINAL.fullmatch(name) and types <= {"NAME", "COMMA"} and _alternates(inside):
-            if is_parameter:
-                raise self.ambiguous(index, start, "another letter for the marginal density")
-            return name
-        if "COMMA" in types:
-            if name == "gamma" and token.style is Style.LETTER:
-                return "lowergamma"
-            if name in ("B", "beta", "Beta", "gamma", "Gamma"):
-                return "beta" if name.startswith("B") else name
-            if any(t.type in LOGICAL for t in self.tokens[start : self.partners[start]]):
-                return None
-            raise self.unknown_function(token)
+        raise self.unknown_function(token)
+
+    def function_of_one(self, call: _Call) -> str | None:
+        """The function that a letter before one argument commonly stands for."""
+        token, name = call.token, call.token.value
         if name == "Gamma" or (name == "gamma" and token.style is not Style.LETTER):
-            if is_parameter:
+            if call.is_parameter:
                 other = "Gamma" if name == "gamma" else "gamma"
-                raise self.ambiguous(index, start, f"{other}(...) for the function")
+                raise self.ambiguous(call.at, call.start, f"{other}(...) for the function")
             return name
-        if name == "beta" and token.style is not Style.LETTER and not spaced:
-            raise self.ambiguous(index, start, "beta(a, b) for the function")
+        if name == "beta" and token.style is not Style.LETTER and not call.is_spaced:
+            raise self.ambiguous(call.at, call.start, "beta(a, b) for the function")
+        if call.is_parameter:
+            return None
         order = _BESSEL_OF_A_NAME.fullmatch(name)
         is_bessel = _BESSEL.fullmatch(name) or (order and order[2] in self.parameters)
-        if is_bessel and not (spaced or is_parameter):
+        if is_bessel and not call.is_spaced:
             return name
-        if name == _LOWER_LAMBERT and not (is_parameter or name in self.mapped):
+        if name == _LOWER_LAMBERT and name not in self.mapped:
             return name
-        if name in _NORMAL and not (spaced or is_parameter or name in self.mapped):
+        if name in _NORMAL and not (call.is_spaced or name in self.mapped):
             return _NORMAL[name]
-        if is_long and not is_parameter and not (spaced and token.style is Style.UPRIGHT):
+        return None
+
+    def check_product(self, call: _Call) -> None:
+        """Refuse a name times a bracket where a reader could take it for a function."""
+        token, name = call.token, call.token.value
+        is_set_apart = call.is_spaced and token.style is Style.UPRIGHT
+        if not (is_letter(name) or call.is_parameter or is_set_apart):
             raise self.unknown_function(token)
-        if self.tokens[index + 1].type == "POWER":
-            return None
-        if not spaced and (not is_parameter or _BESSEL.fullmatch(name)):
+        if self.tokens[call.at + 1].type == "POWER":
+            return
+        if not call.is_spaced and (not call.is_parameter or _BESSEL.fullmatch(name)):
             for pattern, function in _CUSTOMARY.items():
                 if re.fullmatch(pattern, name):
-                    raise self.ambiguous(index, start, function)
-        if len(inside) == 1 and types <= {"NAME", "NUMBER"}:
-            raise self.ambiguous(index, start, "f(x), g(x) or h(x) for an undefined function")
-        return None
+                    raise self.ambiguous(call.at, call.start, function)
+        if len(call.inside) == 1 and call.types <= {"NAME", "NUMBER"}:
+            undefined = "f(x), g(x) or h(x) for an undefined function"
+            raise self.ambiguous(call.at, call.start, undefined)
 
     def check_raised_call(self, index: int) -> None:
         """Refuse F^2(x) and Phi^{-1}(x/2), where the power may belong to a function."""

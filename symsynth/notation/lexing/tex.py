@@ -30,16 +30,21 @@ def mark_arguments(source: Source, tokens: list[Token]) -> list[Token]:
             owed.append(0)
         elif token.type == "CLOSE":
             owed.pop()
-        elif token.type == "FRACTION":
-            owed[-1] = 2
-            if _DERIVATIVE.match(source.text, token.end):
-                raise source.error(token.start, _NO_DERIVATIVES)
-        elif token.type == "FUNCTION" and source.text.startswith(r"\sqrt", token.start):
-            owed[-1] = 1
+        elif count := _arguments_of(source, token):
+            owed[-1] = count
         elif token.type == "POWER" and pending and source.is_latex:
             _check_bare_exponent(source, token, pending[-1])
         result.append(token)
     return result
+
+
+def _arguments_of(source: Source, token: Token) -> int:
+    """How many arguments TeX takes after this command."""
+    if token.type == "FRACTION":
+        if _DERIVATIVE.match(source.text, token.end):
+            raise source.error(token.start, _NO_DERIVATIVES)
+        return 2
+    return 1 if token.type == "FUNCTION" and source.text.startswith(r"\sqrt", token.start) else 0
 
 
 def _first_character(source: Source, token: Token, previous: Token) -> list[Token]:
