@@ -6,50 +6,63 @@ from itertools import islice
 
 from sympy import Expr, Rational, Symbol
 
-from symsynth.checking.comparison import UNCLAIMED
-from symsynth.checking.counterexample import FEWEST_DIGITS, ball_at, digits_in_common
+from symsynth.checking.comparison import UNCLAIMED, without_range
+from symsynth.checking.counterexample import FEWEST_DIGITS, around_edges, ball_at, digits_in_common
+from symsynth.checking.edges import edges, switches
 from symsynth.checking.verdict import Verdict
 from symsynth.core.errors import SymsynthError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws.time_scales import SHARES, marginal_quantiles
-from symsynth.numerics.balls import bits_for, to_mpf
+from symsynth.numerics.balls import bits_for, to_mpf, to_rational
 from symsynth.policies.policy import Policy
 from symsynth.policies.question import Question
 
 _DIGITS, _INSTANCES = 25, 4
+# Timeouts are tried at these multiples of the shortest and of the longest typical run time.
+_SHORTER, _LONGER = (0.7, 0.3, 0.04), (1.7, 30)
 
 
 def by_values(
     question: Question, policy: Policy, claim: Expr, of: str, at: list[Expr] | None
 ) -> Verdict:
     """Refuted by one point, and at best in agreement. `of` is "ET", "work" or "slope"."""
-    (t,), agreements, digits = policy.taus, 0, _DIGITS
+    (t,), shown = policy.taus, without_range(claim)
     if of == "slope" or not symbols_of(claim) <= {t, *policy.model.parameters}:
-        return Verdict("undecided", "the series has no formula to compare this with.", claim)
+        return Verdict("undecided", "the series has no formula to compare this with.", shown)
+    agreements, digits = 0, _DIGITS
     for values, special in _instances(question, policy):
-        times = marginal_quantiles(special.expect, 0, SHARES)
-        for timeout in at or dict.fromkeys(Rational(f"{time:.3g}") for time in times):
-            point, time = {t: timeout, **values}, special.total_time([timeout], bits_for(_DIGITS))
+        for timeout in at or _timeouts(special, substitute(claim, values)):
+            point = {t: timeout, **values}
             if substitute(claim, point) == UNCLAIMED:
                 continue
-            claimed = ball_at(substitute(claim, {UNCLAIMED: Rational(0)}), point, 5 * _DIGITS)
+            claimed = ball_at(shown, point, 5 * _DIGITS)
+            time = special.total_time([timeout], bits_for(_DIGITS))
             truth = time.work() if of == "work" else time.mean()
             common = digits_in_common(claimed, truth, _DIGITS)
             if common is None:
                 named = {symbol.name: value for symbol, value in point.items()}
-                values_there = to_mpf(claimed), to_mpf(truth)
-                return Verdict(
-                    "refuted", "the two differ.", claim, None, named, *values_there, _DIGITS
-                )
+                both = to_mpf(claimed), to_mpf(truth)
+                return Verdict("refuted", "the two differ.", shown, None, named, *both, _DIGITS)
             if common < FEWEST_DIGITS:
                 reason = f"the formula could not be computed at τ = {timeout}."
-                return Verdict("undecided", reason, claim)
-            digits = min(digits, common)
-            agreements += 1
+                return Verdict("undecided", reason, shown)
+            agreements, digits = agreements + 1, min(digits, common)
     if not agreements:
-        return Verdict("undecided", "no point was found at which to compare the two.", claim)
+        return Verdict("undecided", "no point was found at which to compare the two.", shown)
     reason = f"equal to {digits} digits at {agreements} points, but the series has no closed form."
-    return Verdict("agrees", reason, claim, digits=digits)
+    return Verdict("agrees", reason, shown, digits=digits)
+
+
+def _timeouts(policy: Policy, claim: Expr) -> list[Expr]:
+    """Typical run times, times beyond them on both sides, and each case of the claim."""
+    (t,), times = policy.taus, marginal_quantiles(policy.expect, 0, SHARES)
+    times += [min(times) * k for k in _SHORTER] + [max(times) * k for k in _LONGER]
+    timeouts = [Rational(f"{time:.3g}") for time in times]
+    timeouts += map(to_rational, around_edges(claim, t, {}))
+    for edge in filter(None, edges(switches(claim), [t], policy.law.assumptions)):
+        if edge[1].is_positive:
+            timeouts += [edge[1] / 2, edge[1], 2 * edge[1]]
+    return list(dict.fromkeys(timeouts))
 
 
 def _instances(question: Question, policy: Policy) -> Iterator[tuple[dict[Symbol, Expr], Policy]]:

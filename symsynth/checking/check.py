@@ -6,16 +6,17 @@ series of a restart schedule, which has no formula, by its values (`by_values.py
 
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from symsynth.checking.by_values import by_values
-from symsynth.checking.claims import not_understood, read_claim
-from symsynth.checking.comparison import UNCLAIMED
+from symsynth.checking.claims import at_timeouts, not_understood, other_left_side, read_claim
 from symsynth.checking.formulas import against_best_timeout, against_formula
-from symsynth.checking.numbers import Printed, against_number, mean_names
+from symsynth.checking.numbers import against_number, mean_names
+from symsynth.checking.printed import Printed
 from symsynth.checking.verdict import Verdict, about
 from symsynth.core.errors import InputError, UndecidedError
-from symsynth.core.expressions import substitute
+from symsynth.core.expressions import symbols_of
 from symsynth.deriving import derive
 from symsynth.numerics.guard import guarded
 from symsynth.objectives.timeouts import read_timeouts
@@ -66,12 +67,14 @@ def _quantity(of: str, d: Derivation) -> str:
 def _check(d: Derivation, formula: Any, of: str, at: Any) -> Verdict:
     policy = record_of(d)[1]
     is_printed = Printed.of(formula) is not None
-    doubt = None if is_printed else not_understood(policy, formula, of)
+    doubt = other_left_side(formula, of)
+    if not (doubt or is_printed):
+        doubt = not_understood(policy, formula, of)
     timeouts = _fixed_timeouts(policy, of, at)
     if timeouts is not None and not is_printed:
         claim = read_claim(policy, formula)
         if claim.has(*policy.taus):
-            formula = substitute(claim, dict(zip(policy.taus, timeouts, strict=True)))
+            formula = at_timeouts(policy, claim, timeouts)
     verdict = _verdict(d, formula, of, timeouts)
     if doubt and verdict.status in ("refuted", "undecided"):
         verdict = Verdict("undecided", f"{doubt}.", verdict.claim)
@@ -90,25 +93,32 @@ def _fixed_timeouts(policy: Policy, of: str, at: Any) -> list[Expr] | None:
 
 
 def _verdict(d: Derivation, formula: Any, of: str, at: list[Expr] | None) -> Verdict:
+    """A decimal that is not bare is taken as exact first, since only then can it be proved."""
+    policy, bare = record_of(d)[1], Printed.of(formula)
+    is_one_number = _is_one_number(policy, of, at)
+    if bare and is_one_number and policy.is_numeric:
+        return against_number(d, bare, of, at)
+    verdict = _as_exact(d, formula, of, at)
+    if verdict.status == "refuted" and is_one_number and (rounded := Printed.within(formula)):
+        return against_number(d, rounded, of, at)
+    return verdict
+
+
+def _is_one_number(policy: Policy, of: str, at: list[Expr] | None) -> bool:
+    """Whether the truth depends on no timeout and no parameter."""
+    if of in (names := mean_names(policy)):
+        mean = policy.means[names.index(of)]
+        return not symbols_of(mean) and not mean.has(AppliedUndef)
+    return policy.is_numeric and (of in _OF_THE_OPTIMUM or at is not None)
+
+
+def _as_exact(d: Derivation, formula: Any, of: str, at: list[Expr] | None) -> Verdict:
     question, policy = record_of(d)
-    printed = Printed.of(formula)
     if of == "timeout" and policy.model.parameters:
         return against_best_timeout(policy, read_claim(policy, formula))
-    if _is_compared_by_digits(policy, of, at, printed is not None):
-        claim = printed or substitute(read_claim(policy, formula), {UNCLAIMED: S.Zero})
-        return against_number(d, claim, of, at)
+    # A mean, or ET of a policy with no timeout, has a formula, so algebra can prove a claim of it.
+    if of in _OF_THE_OPTIMUM or (at and policy.is_numeric):
+        return against_number(d, Printed.of(formula) or read_claim(policy, formula), of, at)
     if of in _OF_THE_TIMEOUTS and not policy.has_formula:
         return by_values(question, policy, read_claim(policy, formula), of, at)
     return against_formula(question, policy, formula, of, at)
-
-
-def _is_compared_by_digits(
-    policy: Policy, of: str, at: list[Expr] | None, is_printed: bool
-) -> bool:
-    """True where the truth is known only as a number, or the claim is a rounded one."""
-    if of in _OF_THE_OPTIMUM:
-        return True
-    if not policy.is_numeric or (of in _OF_THE_TIMEOUTS and at is None):
-        return False
-    # A mean, or ET of a policy with no timeout, has a formula, so algebra can prove an exact claim.
-    return is_printed or (of in _OF_THE_TIMEOUTS and bool(policy.taus))

@@ -4,24 +4,30 @@ A refutation must rest on the claim that its author meant. A name that nothing d
 timeout, its rate or a function, so a claim with one can be proved, but never refuted.
 """
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, S, Sum, Symbol, oo
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from symsynth.checking.comparison import UNCLAIMED
 from symsynth.checking.expectations import expectation, other_names
-from symsynth.core.errors import InputError
-from symsynth.core.expressions import substitute, symbols_of
-from symsynth.core.sums import indexed_in
+from symsynth.core.errors import InputError, UndecidedError
+from symsynth.core.expressions import is_defined, substitute, symbols_of
+from symsynth.core.sums import indexed_in, is_infinite_series, outermost
+from symsynth.integration.interchange import is_continuous_at_zero
 from symsynth.integration.summation import closed_sums
 from symsynth.laws.validation import check_functions
-from symsynth.notation import ClaimContext, Kind, left_side
+from symsynth.notation import ClaimContext, Kind, canonical_name, left_side
 from symsynth.policies.policy import Policy
+
+_NAME_BEFORE_BRACKET = re.compile(r"\\?[^\W\d]\w*(?:\{\w+\})?(?=\s*(?:\\left)?[(\[])")
+_ONE_ALGORITHMS_TIME = re.compile(r"T_\{?\d")
 
 
 def read_claim(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
@@ -31,6 +37,43 @@ def read_claim(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Ex
             "the claim is an equation or an inequality, which is not checked; give only the "
             "formula that it says the quantity equals"
         )
+    if zeros and _has_series_in(_as_written(policy, formula, ()), zeros):
+        return _series_at_zero(read_claim(policy, formula), zeros)
+    claim = _as_written(policy, formula, zeros)
+    # A series is closed only if it converges wherever the derivation holds.
+    assumptions = policy.law.assumptions.including(symbols_of(claim) - {*policy.taus})
+    closed = closed_sums(claim, assumptions)
+    return closed if assumptions.known == policy.law.assumptions.known else claim
+
+
+def at_timeouts(policy: Policy, claim: Expr, timeouts: Sequence[Expr]) -> Expr:
+    """The claim at fixed timeouts."""
+    values = dict(zip(policy.taus, timeouts, strict=True))
+    assumptions = policy.law.assumptions
+    for t, value in values.items():
+        if value not in (0, oo) or not _has_series_in(claim, [t]):
+            continue
+        if value is oo or not is_continuous_at_zero(claim, t, assumptions):
+            raise UndecidedError(f"the claim's limit at {t} = {value} may not be that of its terms")
+    there = substitute(claim, values)
+    if there == UNCLAIMED:
+        raise InputError("the timeouts lie outside the range that the claim states")
+    return there
+
+
+def _has_series_in(claim: Expr, symbols: Sequence[Symbol]) -> bool:
+    return any(is_infinite_series(node) and node.has(*symbols) for node in outermost(claim))
+
+
+def _series_at_zero(closed: Expr, zeros: Sequence[Symbol]) -> Expr:
+    """Terms that are all 0 at τ = 0 may have a sum that does not tend to 0, and that is meant."""
+    there = substitute(closed, dict.fromkeys(zeros, S.Zero))
+    if not is_defined(there) or (there.has(Sum) and _has_series_in(closed, zeros)):
+        raise InputError("the series is read as its limit at a timeout of 0")
+    return there
+
+
+def _as_written(policy: Policy, formula: Any, zeros: Sequence[Symbol]) -> Expr:
     reader = policy.model.reader
     timeouts = {name: S.Zero if t in zeros else t for name, t in _timeout_names(policy).items()}
     times = {v.name: v for v in policy.law.variables}
@@ -42,20 +85,51 @@ def read_claim(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Ex
     opaque = dict.fromkeys([UNCLAIMED, *claim.atoms(AppliedUndef)], S.Pi)
     check_functions(substitute(claim, opaque), ())
     _refuse_impossible_names(policy, claim)
-    # A series is closed only if it converges wherever the derivation holds.
-    assumptions = policy.law.assumptions.including(symbols_of(claim) - {*policy.taus})
-    closed = closed_sums(claim, assumptions)
-    return closed if assumptions.known == policy.law.assumptions.known else claim
+    return claim
 
 
 def not_understood(policy: Policy, formula: Any, of: str) -> str | None:
     """Why the claim may mean something other than it was read as, with the remedy."""
+    return _doubtful_call(policy, formula) or _undefined_names(policy, formula, of)
+
+
+def other_left_side(formula: Any, of: str) -> str | None:
+    """The same, if the left side does not name the quantity that was compared."""
     kinds = left_side(formula).kinds
-    if of == "ET" and kinds and Kind.MEAN not in kinds:
-        return (
-            f"the left side names a {kinds[0].value}, but the formula was compared with ET; "
-            "leave the left side out if ET is meant"
-        )
+    if not kinds:
+        return None
+    if Kind.MEAN not in kinds:
+        named = f"a {kinds[0].value}"
+    elif _ONE_ALGORITHMS_TIME.search(formula.partition("=")[0]):
+        named = "the time of one algorithm"
+    elif of not in ("ET", "minimum"):
+        named = "the mean total time"
+    else:
+        return None
+    return (
+        f"the left side may name {named}, but the formula was compared with {of}; leave the left "
+        "side out if that is meant"
+    )
+
+
+def _doubtful_call(policy: Policy, formula: Any) -> str | None:
+    """A parameter of the distribution that was read as a function, as gamma is in gamma(1 + τ)."""
+    if not isinstance(formula, str):
+        return None
+    parameters = {p.name for p in policy.model.parameters}
+    for call in _NAME_BEFORE_BRACKET.finditer(formula):
+        if (name := canonical_name(call[0])) in parameters:
+            product = f"{formula[: call.end()]}*{formula[call.end() :]}"
+            with suppress(InputError):
+                if _as_written(policy, product, ()) != _as_written(policy, formula, ()):
+                    return (
+                        f"{name}(...) was read as a function, but {name} is a parameter too; "
+                        f"write {name}*(...) for the product, or rename the parameter"
+                    )
+    return None
+
+
+def _undefined_names(policy: Policy, formula: Any, of: str) -> str | None:
     allowed = [*policy.model.parameters] if of == "timeout" else _symbols(policy)
     stray = _stray_names(policy, read_claim(policy, formula), allowed)
     if not stray:

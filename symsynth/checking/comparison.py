@@ -46,6 +46,18 @@ class _Unclaimed(sp.NumberSymbol):
 UNCLAIMED = _Unclaimed()
 
 
+def without_range(claim: Expr) -> Expr:
+    """The formula of a claim that may state a range after it."""
+    return claim.args[0].expr if stated_range(claim) else claim
+
+
+def stated_range(claim: Expr) -> tuple[sp.Basic, ...]:
+    """The conditions that the claim states after its formula."""
+    if not (claim.is_Piecewise and claim.has(UNCLAIMED)):
+        return ()
+    return tuple(sp.And.make_args(claim.args[0].cond))
+
+
 @dataclass
 class Comparison:
     """Gathers the evidence. With no `gaps` and no point found, the two are proved equal."""
@@ -163,7 +175,9 @@ class Comparison:
             self.leave_out("the derivation has no value in some of the cases")
             return Piece(S.NaN, cell)
         if not (is_defined(claim) and is_defined(truth)):
-            self._search(S.One, S.One, cell)
+            # They differ only where the other side is shown to be finite, as a sum may not be.
+            for side in filter(is_defined, (claim, truth)):
+                self._search(1 + side**2 if side.has(*BINDERS) else S.One, S.One, cell)
             self.leave_out(_NO_VALUES)
             return Piece(S.NaN if claim in _UNDEFINED else claim - truth, cell)
         difference = claim - truth

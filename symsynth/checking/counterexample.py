@@ -107,7 +107,7 @@ def _points(difference: Expr, cell: Cell) -> Iterator[Point]:
     plain = [_inside(cell, example, [0.5] * len(cell.bounds)) for example in examples[:2]]
     yield from plain
     symbols = sorted(symbols_of(difference), key=str)
-    for places_of in (_around_edges, _around_peaks):
+    for places_of in (around_edges, _around_peaks):
         for symbol in symbols:
             moved = ({**plain[0], symbol: at} for at in places_of(difference, symbol, plain[0]))
             yield from (point for point in moved if is_inside(point, cell))
@@ -132,7 +132,7 @@ def _around_peaks(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
         return [(centre * (1 + offset)).mid() for centre in centres for offset in _NEAR_A_PEAK]
 
 
-def _around_edges(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
+def around_edges(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
     """Values between and beside the edges that are left in it, which are found numerically."""
     edges: list[arb] = []
     for margin in margins(difference, symbol):

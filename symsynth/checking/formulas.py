@@ -15,7 +15,7 @@ from sympy import Basic, Expr, S, Symbol, oo
 from sympy.core.function import AppliedUndef
 
 from symsynth.checking.claims import read_claim
-from symsynth.checking.comparison import UNCLAIMED, Comparison
+from symsynth.checking.comparison import UNCLAIMED, Comparison, stated_range, without_range
 from symsynth.checking.counterexample import FEWEST_DIGITS, value_at
 from symsynth.checking.coverage import Coverage, Side
 from symsynth.checking.instances import instances
@@ -50,7 +50,7 @@ def against_best_timeout(policy: Policy, claim: Expr) -> Verdict:
     cases = [c for c in policy.optimal_cases() if c.timeout not in (0, oo, None)]
     if not cases:
         reason = "no formula was found for a best timeout."
-        return Verdict("undecided", reason, _without_range(claim))
+        return Verdict("undecided", reason, without_range(claim))
     comparison = _new_comparison()
     for case in cases:
         assumptions = policy.law.assumptions.including(symbols_of(claim))
@@ -86,9 +86,9 @@ def _compare(
     may_jump_at_zero = is_mean and policy.jumps_at_zero
     both = sp.Tuple(claim, derived := truth(policy, ()))
     if both.has(sp.Sum):
-        if equal_term_by_term(policy, _without_range(claim), derived, _new_comparison):
+        if equal_term_by_term(policy, without_range(claim), derived, _new_comparison):
             positive = _positive(policy.taus) if may_jump_at_zero else ()
-            return _proved_by_terms(claim, derived, (*conditions, *_range(claim), *positive))
+            return _proved_by_terms(claim, derived, (*conditions, *stated_range(claim), *positive))
         if indexed_in(both):
             gap = "the general terms could not be shown to be equal"
             return _by_instances(question, policy, claim, truth, is_mean, gap)
@@ -110,7 +110,7 @@ def _compare(
         conditions = tuple(c for c in conditions if not isinstance(c, inequality))
     positive_timeouts = [t for t in policy.taus if t in coverage.positive_only]
     positive = _positive([*policy.model.narrowed, *positive_timeouts])
-    return _unrefuted(comparison, claim, (*conditions, *positive, *_range(claim)))
+    return _unrefuted(comparison, claim, (*conditions, *positive, *stated_range(claim)))
 
 
 def _new_comparison() -> Comparison:
@@ -160,38 +160,25 @@ def _by_instances(
             verdict = _compare(particular, particular.answer(), special, truth, is_mean)
             if verdict.status == "refuted":
                 reason = f"it fails for {description}."
-                return replace(verdict, claim=_without_range(claim), reason=reason)
+                return replace(verdict, claim=without_range(claim), reason=reason)
             tried.append(description)
     evidence = tried[0] if len(tried) == 1 else f"{len(tried)} small instances"
     reason = f"{gap}; the claim is not refuted by {evidence}." if tried else f"{gap}."
-    return Verdict("undecided", reason, _without_range(claim))
-
-
-def _states_a_range(claim: Expr) -> bool:
-    return bool(claim.is_Piecewise and claim.has(UNCLAIMED))
-
-
-def _without_range(claim: Expr) -> Expr:
-    return claim.args[0].expr if _states_a_range(claim) else claim
-
-
-def _range(claim: Expr) -> tuple[Basic, ...]:
-    """The conditions that the claim states after its formula."""
-    return tuple(sp.And.make_args(claim.args[0].cond)) if _states_a_range(claim) else ()
+    return Verdict("undecided", reason, without_range(claim))
 
 
 def _proved_by_terms(claim: Expr, truth: Expr, conditions: tuple[Basic, ...]) -> Verdict:
     reason = "the difference is zero by exact algebra, term by term"
     if any(map(is_infinite_series, sp.Tuple(claim, truth).atoms(sp.Sum))):
         reason += ", wherever the series converge absolutely"
-    return Verdict("proved", f"{reason}.", _without_range(claim), S.Zero, conditions=conditions)
+    return Verdict("proved", f"{reason}.", without_range(claim), S.Zero, conditions=conditions)
 
 
 def _unrefuted(comparison: Comparison, claim: Expr, conditions: tuple[Basic, ...]) -> Verdict:
     """Proved if there is no gap; in agreement if numbers cover every gap; else undecided."""
     if claim.has(UNCLAIMED) and not (comparison.has_compared or comparison.gaps):
         raise InputError("the range that the claim states is empty")
-    shown = _without_range(claim)
+    shown = without_range(claim)
     if not comparison.gaps:
         reason = "the difference is zero by exact algebra."
         return Verdict("proved", reason, shown, S.Zero, conditions=conditions)
@@ -218,5 +205,5 @@ def _refutation(comparison: Comparison, claim: Expr, taus: Sequence[Symbol]) -> 
     timeouts_first = sorted(point, key=lambda symbol: (symbol not in taus, symbol.name))
     named = {symbol.name: point[symbol] for symbol in timeouts_first}
     reason = "the two differ." if claimed is not None else "the formula has no value somewhere."
-    shown, difference = _without_range(claim), comparison.difference
+    shown, difference = without_range(claim), comparison.difference
     return Verdict("refuted", reason, shown, difference, named, claimed, expected, digits)

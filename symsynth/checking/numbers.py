@@ -1,68 +1,31 @@
-"""Claims that are one number. One that is printed, such as 2.492, is held to its digits."""
+"""Claims that are one number: a value at fixed timeouts, a mean, or a property of the optimum."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 from functools import partial
 
 import mpmath
 from flint import arb
-from sympy import Expr, Rational
+from sympy import Expr
 
+from symsynth.checking.comparison import UNCLAIMED
 from symsynth.checking.counterexample import FEWEST_DIGITS, ball_at, digits_in_common
+from symsynth.checking.printed import Printed
 from symsynth.checking.verdict import Verdict
 from symsynth.core.errors import InputError
-from symsynth.core.expressions import symbols_of
+from symsynth.core.expressions import substitute, symbols_of
 from symsynth.numerics.balls import bits_for, from_mpf, precision, to_mpf
-from symsynth.numerics.formula import Formula, value_of
+from symsynth.numerics.formula import sign_of_number, value_of
 from symsynth.policies.policy import Policy
+from symsynth.regions.pieces import is_smooth
 from symsynth.results.derivation import Derivation, record_of
 from symsynth.results.optimum import Optimum
 
-_PRINTED = re.compile(
-    r"(?:≈|≐|~|\\doteq|\\approx)?\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?)\s*(\\?%)?"
-)
-_MOST_DIGITS = 2000
 # A claim such as log(2) is compared to this many.
 _EXACT_DIGITS = 35
 # The truth is computed to this many more digits than the claim has.
 _SPARE_DIGITS, _SPARE_DIGITS_IF_PRINTED = 5, 12
 _SMALL_GAIN = 0.01
-# In units of the last digit: a truth that ends in 5 may be rounded either way.
-_HALF_A_UNIT = 0.5 + 1e-8
-
-
-class Printed:
-    """2.492 stands for all that rounds to it, and 33% for 0.325 to 0.335."""
-
-    def __init__(self, number: Decimal, percent: bool) -> None:
-        _, digits, exponent = number.as_tuple()
-        if len(digits) > _MOST_DIGITS:
-            raise InputError(f"a printed number may have {_MOST_DIGITS:,} digits at most")
-        self.digits = len(digits)
-        self._unit = Rational(10) ** int(exponent) / (100 if percent else 1)
-        self.value = int("".join(map(str, digits))) * self._unit
-
-    @classmethod
-    def of(cls, claim: object) -> "Printed | None":
-        if isinstance(claim, bool) or not isinstance(claim, str | float | int | Decimal):
-            return None
-        match = _PRINTED.fullmatch(str(claim).strip().strip("$").strip())
-        return cls(Decimal(match[1]), bool(match[2])) if match else None
-
-    def verdict(self, truths: list[mpmath.mpf]) -> Verdict:
-        """`truths` are all right, as tied timeouts are."""
-        with precision(4 * self.digits + 80):
-            value, unit = Formula(self.value)(), Formula(self._unit)()
-            nearest = min(truths, key=lambda truth: abs(from_mpf(truth) - value).mid())
-            error = abs(from_mpf(nearest) - value)
-            is_right = error <= unit * _HALF_A_UNIT
-        if is_right:
-            reason = "the number is right to its printed digits."
-            return Verdict("agrees", reason, None, None, {}, to_mpf(value), nearest, self.digits)
-        reason = "the truth does not round to it."
-        return Verdict("refuted", reason, None, None, {}, to_mpf(value), nearest, self.digits + 2)
 
 
 def against_number(d: Derivation, claim: Printed | Expr, of: str, at: list[Expr] | None) -> Verdict:
@@ -70,6 +33,8 @@ def against_number(d: Derivation, claim: Printed | Expr, of: str, at: list[Expr]
     judge: Callable[[list[mpmath.mpf]], Verdict]
     if isinstance(claim, Printed):
         judge, value, digits = claim.verdict, claim.value, claim.digits + _SPARE_DIGITS_IF_PRINTED
+    elif claim.has(UNCLAIMED) and not symbols_of(claim):
+        raise InputError("the range that the claim states is empty")
     elif symbols_of(claim):
         raise InputError("this is one number, so the claim must be one; give the parameters values")
     else:
@@ -96,6 +61,12 @@ def _as_good_as_the_best(d: Derivation, timeout: Expr, digits: int) -> Verdict |
     Away from a minimum ET rises with the square of the distance, so it takes twice the digits to
     tell a wrong timeout, where those can be had.
     """
+    policy = record_of(d)[1]
+    is_inside = timeout.is_positive and timeout.is_finite and timeout not in policy.breakpoints[0]
+    if d.closed_form and is_inside:
+        slope = substitute(policy.gradient[0], {policy.taus[0]: timeout})
+        if is_smooth(policy.gradient[0]) and sign_of_number(slope):
+            return None  # ET still falls on one side, however little
     digits = 2 * digits if d.closed_form else digits
     value, least = d.evaluate(timeout, digits=digits + 3), d.minimize(digits + 3).value
     if not _is_at_most(value, least, digits):

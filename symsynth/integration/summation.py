@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from symsynth.core.expressions import (
     BINDERS,
     depends,
+    derivative,
     is_defined,
     separated,
     size,
@@ -20,6 +21,7 @@ from symsynth.core.sums import (
     GeneralTerm,
     Limit,
     general_terms,
+    indexed_in,
     is_infinite_series,
     outermost,
     series,
@@ -31,7 +33,7 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.factoring import factored
 from symsynth.regions.pieces import is_smooth
 from symsynth.regions.sampling import agree
-from symsynth.regions.signs import evident_sign, signs
+from symsynth.regions.signs import NONNEGATIVE, evident_sign, signs
 
 _LARGEST = 80
 # These only give a series a name.
@@ -119,12 +121,22 @@ def _closed(term: Expr, limit: Limit, assumptions: Assumptions) -> Expr | None:
 
 
 def _has_a_divergent_minorant(term: Expr, n: Symbol) -> bool:
-    """Whether it is a sum of positive parts, of which those that are numbers already diverge."""
-    parts = Add.make_args(sp.expand_mul(term))
-    plain = (part for part in parts if not part.has(AppliedUndef, *BINDERS))
-    numerical = Add(*(part for part in plain if symbols_of(part) <= {n}))
-    is_positive = all(evident_sign(part) == 1 for part in parts)
-    return is_positive and numerical != 0 and divergence(numerical, n) == 1
+    """Whether it is a sum of positive parts, of which one diverges whatever its indexed parameters.
+
+    A part that rises with them, as exp(p_n) does, is at least what it is where they are 0.
+    """
+    stand_ins = {node: sp.Dummy(positive=True) for node in indexed_in(term) if node.is_positive}
+    parts = Add.make_args(sp.expand_mul(substitute(term, stand_ins)))
+    if term.has(*BINDERS) or not all(evident_sign(part) == 1 for part in parts):
+        return False
+    for part in parts:
+        if all(signs(derivative(part, p)) <= NONNEGATIVE for p in stand_ins.values()):
+            least = substitute(part, dict.fromkeys(stand_ins.values(), S.Zero))
+            constant, varying = separated(least, n)
+            is_numerical = symbols_of(varying) <= {n} and not least.has(AppliedUndef)
+            if is_numerical and evident_sign(constant) == 1 and divergence(varying, n) == 1:
+                return True
+    return False
 
 
 def _finite(term: Expr, limit: Limit, cell: Cell) -> Expr | None:

@@ -131,7 +131,7 @@ class Model:
     ) -> "Model":
         """SymPy's general integrator may take `seconds` in all. Each of `given` is positive."""
         errors = []
-        for candidate, kind in product(problem.alternatives, problem.kinds):
+        for candidate, kind in product(problem.alternatives(algorithms), problem.kinds):
             try:
                 return cls._of(candidate, candidate.read(algorithms, (), kind), seconds, given)
             except InputError as error:

@@ -1,6 +1,7 @@
 """What the user asked for, and how it is read."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -43,8 +44,7 @@ class Problem:
             return [Kind(self.kind)]
         return kinds.readings(left_side(self.law), self.is_survival, self.normalize)
 
-    @property
-    def alternatives(self) -> list["Problem"]:
+    def alternatives(self, algorithms: range) -> list["Problem"]:
         """Itself, and then with every argument of the left side as a run time.
 
         Only validity tells whether the w of f(x, y, w) is a parameter or a third run time.
@@ -53,7 +53,14 @@ class Problem:
         times = tuple(name for name in arguments if name not in (*self.values, *self.real))
         if self.variables or len(times) < 2 or times in (usual_variables(2), usual_variables(3)):
             return [self]
-        return [self, replace(self, variables=times)] if len(set(times)) == len(times) else [self]
+        if len(set(times)) < len(times):
+            return [self]
+        with_all = replace(self, variables=times)
+        # An argument that normalising would cancel is hardly meant as a parameter.
+        with suppress(InputError):
+            if self.normalize and any(p.name in times for p in self.read(algorithms).cancelled):
+                return [with_all, self]
+        return [self, with_all]
 
     def read(
         self, algorithms: range, signed: tuple[str, ...] = (), kind: Kind | None = None

@@ -4,7 +4,7 @@ import mpmath
 from sympy import Interval, Piecewise, Rational, S, Symbol, oo
 
 from symsynth.checking.check import check
-from symsynth.checking.numbers import Printed
+from symsynth.checking.printed import Printed
 from symsynth.checking.verdict import Verdict
 from symsynth.core.errors import InputError
 from symsynth.core.symbols import tau

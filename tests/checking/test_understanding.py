@@ -1,5 +1,8 @@
 """A refutation rests on the claim that was meant, and on numbers that were computed."""
 
+import math
+
+import mpmath
 import pytest
 import sympy as sp
 
@@ -71,3 +74,89 @@ def test_a_tiny_gain_keeps_its_digits():
 def test_an_exponent_that_multiplies_out_to_zero():
     claim = "Piecewise((tau+2, tau<a+b), (a+b+1/c+(2-1/c) exp(c a+c b-c tau), True))"
     assert ss.check(["c exp(c (a+b)-c t) (t>a+b)", 2], claim).status == "proved"
+
+
+SIMPLE = "exp(-x-y/2)/2"
+
+
+@pytest.mark.parametrize(
+    ("law", "claim"),
+    [
+        ([1], "1/tau^5"),  # right only at τ = 1
+        ("exp(-t)", "Piecewise((1, tau<5000), (7, True))"),
+        ("exp(-t)", "1 + (tau == 3)"),
+    ],
+)
+def test_a_schedule_is_compared_beyond_the_run_times_and_in_each_case(law, claim):
+    assert ss.check(law, claim, restart="geometric").status == "refuted"
+
+
+@pytest.mark.parametrize("name", ["gamma", "K_1", r"\Gamma"])
+def test_a_parameter_that_is_also_a_function(name):
+    law = f"x exp(-x) exp(-y/{name})/{name}"
+    claim = f"2-(tau+2) exp(-tau) + {name}(1+tau) exp(-tau)"
+    assert "was read as a function" in ss.check(law, claim).reason
+    assert ss.check(law, claim.replace(f"{name}(", f"{name}*(")).status == "proved"
+
+
+def test_timeouts_outside_the_stated_range_are_refused():
+    with pytest.raises(ss.InputError, match="outside the range"):
+        ss.check(SIMPLE, r"1+e^{-\tau}, \tau>0", at=0)
+
+
+def test_an_infinite_mean_is_not_refuted_by_what_may_be_infinite():
+    law = ["1/(1+t)^2", 2]
+    assert ss.check(law, r"\int_0^{\infty} u/(1+u)^2 du", of="E[x]").status == "undecided"
+    assert ss.check(law, r"\int_0^{\infty} u/(1+u)^3 du", of="E[x]").status == "refuted"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "ET = 1.368",
+        r"\(1.368\)",
+        "1.368.",
+        r"1.367\,879",
+        r"13.68 \times 10^{-1}",
+        sp.Float("1.368"),
+        1 + math.exp(-1),
+        1 + mpmath.exp(-1),
+    ],
+)
+def test_a_rounded_number_however_it_is_set(claim):
+    assert ss.check(SIMPLE, claim, at=1).status == "agrees"
+    assert ss.check(SIMPLE, claim, at=1.01).status == "refuted"
+
+
+def test_our_own_numbers_agree():
+    d = ss.derive("3/2 (1+x)^(-5/2) exp(-y/3)/3")
+    best = d.minimize()
+    claims = {"minimum": best.value, "timeout": best.timeouts[0], "gain": best.gain}
+    assert {ss.check(d, claim, of=of).status for of, claim in claims.items()} == {"agrees"}
+    assert ss.check(d, 0, of="gain").status == "refuted"
+
+
+def test_a_rounded_mean_beside_a_parameter():
+    assert ss.check("3 exp(-3x) b exp(-b y)", "0.333", of="E[x]").status == "agrees"
+
+
+def test_a_series_in_a_claim_stands_for_its_limit_at_zero():
+    claim = r"\sum_{n=0}^{\infty} \log(1+\tau) (1+\tau)^{-n}"
+    assert ss.check("1/(1+x)^2", claim, restart=True).status == "proved"
+    claim = r"1+(1-e^{-\tau})\sum_{n=1}^{\infty} e^{-n\tau}"
+    assert ss.check(SIMPLE, claim, at=0).status != "refuted"
+
+
+def test_a_left_side_about_another_quantity():
+    assert ss.check(SIMPLE, r"ET(\tau) = 1+e^{-\tau}", of="slope").status == "undecided"
+    assert ss.check(SIMPLE, "E[T_1] = 1").status == "undecided"
+
+
+def test_a_long_timeout_is_not_the_best_where_none_is():
+    assert ss.check(SIMPLE, "100", of="timeout").status == "refuted"
+
+
+def test_a_number_in_an_equation_is_exact_first():
+    assert ss.check("a exp(-a x-y)", "1", of="E[y]").status == "proved"
+    assert ss.check(SIMPLE, sp.Float(2), of="E[y]").status == "proved"
+    assert ss.check(SIMPLE, "ET = 1", at=1).status == "refuted"

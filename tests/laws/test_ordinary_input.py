@@ -53,3 +53,8 @@ def test_a_condition_is_the_criterion_only_if_it_is_necessary():
     assert sufficient.startswith("Restarting helps if k < 1") and "sufficient" in sufficient
     criterion = ss.derive(survival="exp(-t^k)", restart=True).notes[-1]
     assert criterion.startswith("Restarting helps where k < 1")
+
+
+def test_an_argument_of_the_left_side_is_not_cancelled():
+    assert len(ss.derive("f(x,y,w) = x e^{-x-y-w}", normalize=True).variables) == 3
+    assert len(ss.derive("f(x,y,c) = c x e^{-x-y}", normalize=True).variables) == 2

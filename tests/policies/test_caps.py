@@ -86,9 +86,11 @@ def test_a_timeout_just_short_of_a_point_mass():
         "(x^(-a) + y^(-a) - 1)^(-1/a)",
         "f(x) (x+y)",
         r"\sum_{n=1}^{\infty} (1+p_n) a_n e^{-a_n x-y}",
+        r"\sum_{n=1}^{\infty} (p_n + a/n) e^{-x-y}",
+        r"\sum_{n=1}^{\infty} e^{p_n} e^{-x-y}",
     ],
 )
 @pytest.mark.parametrize("normalize", [False, True])
 def test_an_infinite_mass_is_no_condition(law, normalize):
-    with pytest.raises(ss.InputError, match=r"infinite mass"):
+    with pytest.raises(ss.InputError, match=r"infinite mass|diverges"):
         ss.derive(law, normalize=normalize, time_limit=0)
