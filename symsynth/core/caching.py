@@ -1,7 +1,8 @@
 """A cached property that takes no lock.
 
 Before Python 3.12, `functools.cached_property` holds one lock for all instances of a class, which
-deadlocks against the lock on FLINT's precision.
+deadlocks against the lock on FLINT's precision. Here two threads may both compute the value, and
+both get the one that was stored first. Nothing is stored until the value is complete.
 """
 
 import functools

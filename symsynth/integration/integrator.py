@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Add, Expr, Function, Integral, Mul, Pow, S, Symbol, oo
 from sympy.core.function import AppliedUndef
@@ -34,7 +34,7 @@ from symsynth.integration.limits import (
 )
 from symsynth.integration.sympy_fallback import SympyFallback
 from symsynth.numerics.formula import NotNumeric
-from symsynth.regions.assumptions import Undecidable
+from symsynth.regions.assumptions import Assumptions, Undecidable
 from symsynth.regions.cells import Cell, SignChange
 from symsynth.regions.factoring import factored
 from symsynth.regions.pieces import Piece, is_smooth, merged, with_steps
@@ -50,8 +50,11 @@ from symsynth.simplify import (
     sum_terms,
 )
 
+# How often a cell may be split at a change of sign before the integral is left as it is.
 _MOST_SPLITS = 6
 _FAILURES = (Undecidable, NotNumeric)
+# Integrates an expression over a variable between two ends in a cell, or raises a failure.
+_Attempt: TypeAlias = Callable[[Expr, Symbol, Expr, Expr, Cell], Expr]
 
 
 @dataclass
@@ -59,6 +62,7 @@ class Integrator:
     """Integrates out the last variable of each piece's cell."""
 
     fallback: SympyFallback = field(default_factory=lambda: SympyFallback(0))
+    # Results and failures, oldest first. Each may rest on what had been assumed by then.
     _remembered: dict[tuple, object] = field(default_factory=dict)
     # The methods that closed each integral so far, for a derivation to cite.
     methods: list[str] = field(default_factory=list)
@@ -79,7 +83,7 @@ class Integrator:
         self, pieces: list[Piece], v: Symbol, t: Symbol | None = None, side: int = 0
     ) -> list[Piece]:
         """The integral over all `v`, or over v > t (side 1) or v < t (side -1)."""
-        return merged(found for piece in pieces for found in self._over(piece, v, t, side, 0))
+        return merged(value for piece in pieces for value in self._over(piece, v, t, side, 0))
 
     def at_zero(self, pieces: list[Piece], v: Symbol) -> list[Piece]:
         """The limit as `v` falls to zero."""
@@ -94,14 +98,15 @@ class Integrator:
             return limit_from_the_right(expr, v, cell)
         direct = substitute(expr, {v: S.Zero})
         # A power such as 0**(k - 1) is left standing, and a limit has to settle it.
-        settled = not any(node.base == 0 for node in direct.atoms(Pow))
-        if expr in INFINITIES or (settled and is_defined(direct)):
+        is_settled = not any(node.base == 0 for node in direct.atoms(Pow))
+        if expr in INFINITIES or (is_settled and is_defined(direct)):
             return direct
         return self._at(sum_terms(NormalForm(v, cell, lenient=True)(expr)), v, S.Zero, 1, cell)
 
     def _over(
         self, piece: Piece, v: Symbol, t: Symbol | None, side: int, splits: int
     ) -> Iterator[Piece]:
+        """The integral of one piece. Where a sign changes in its cell, each part is done anew."""
         expr, cell = piece
         parts = [cell] if t is None else [c for c, s in cell.partition(v - t) if s == side]
         try:
@@ -114,6 +119,7 @@ class Integrator:
                 yield from self._over(Piece(expr, smaller), v, t, side, splits + 1)
 
     def _integral(self, piece: Piece, v: Symbol, part: Cell) -> Expr:
+        """The integral over the range of `v` in `part`, which lies in the cell of the piece."""
         expr, cell = piece
         if expr in INFINITIES:
             return expr
@@ -123,49 +129,58 @@ class Integrator:
             return distribute(expr, high - low)
         if self.is_inert:
             return _unevaluated(expr, v, part)
-        methods: tuple[Callable[..., Expr], ...] = (
-            self._by_rules,
-            self._cancelled,
-            self._infinite,
-            *[partial(self._by_rules, special=True)] * self.is_last,
-            self._by_components,
-            self._by_sympy,
-        )
-        if expr.has(AppliedUndef):
-            methods = (self._infinite_beside_densities,)
-        for method in methods:
+        for attempt in self._attempts(expr):
             assumed, remembered = cell.assumptions.fork(), len(self._remembered)
             try:
-                return method(expr, v, low, high, cell)
+                return attempt(expr, v, low, high, cell)
             except _FAILURES:
-                # What a failed attempt assumed must not narrow the result.
-                if cell.assumptions.known != assumed.known:
-                    cell.assumptions.restore(assumed)
-                    for key in list(islice(self._remembered, remembered, None)):
-                        del self._remembered[key]
+                self._take_back(cell.assumptions, assumed, remembered)
         return _unevaluated(expr, v, part)
 
+    def _attempts(self, expr: Expr) -> list[_Attempt]:
+        """The ways to close an integral of `expr`, in the order in which they are tried."""
+        if expr.has(AppliedUndef):
+            return [self._infinite_beside_densities]
+        attempts: list[_Attempt] = [self._by_rules, self._cancelled, self._infinite]
+        if self.is_last:
+            attempts.append(partial(self._by_rules, special=True))
+        return [*attempts, self._by_components, self._by_sympy]
+
+    def _take_back(self, assumptions: Assumptions, earlier: Assumptions, remembered: int) -> None:
+        """Undoes what a failed attempt assumed, which must not narrow the result.
+
+        What it added after the first `remembered` results may rest on that, and goes too.
+        """
+        if assumptions.known != earlier.known:
+            assumptions.restore(earlier)
+            for key in list(islice(self._remembered, remembered, None)):
+                del self._remembered[key]
+
     def _once(self, key: tuple, compute: Callable[[], Any]) -> Any:
+        """The result of `compute`, or its failure, remembered under `key`."""
         if key not in self._remembered:
             try:
                 self._remembered[key] = compute()
             except _FAILURES as failure:
                 self._remembered[key] = failure
-        if isinstance(found := self._remembered[key], Exception):
-            raise found
-        return found
+        if isinstance(outcome := self._remembered[key], Exception):
+            raise outcome
+        return outcome
 
     def _by_rules(
         self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell, special: bool = False
     ) -> Expr:
+        """Kernel by kernel. One with no antiderivative may still have an integral from 0 to ∞."""
         pairs, complete, methods = [], [], []
         terms = self._once((expr, v, cell), lambda: _checked_terms(expr, v, cell))
         if any(rules.is_hopeless(kernel, v) for kernel in terms):
             raise rules.NoRule
         for kernel, c in terms.items():
             try:
-                found, method = self._antiderivative(kernel, v, cell, special)
-                pairs += [(k, distribute(c, d) if d.is_Add else c * d) for k, d in found.items()]
+                antiderivative, method = self._antiderivative(kernel, v, cell, special)
+                pairs += [
+                    (k, distribute(c, d) if d.is_Add else c * d) for k, d in antiderivative.items()
+                ]
             except rules.NoRule:
                 if (low, high) != (0, oo):
                     raise
@@ -179,16 +194,18 @@ class Integrator:
     def _antiderivative(
         self, kernel: Kernel, v: Symbol, cell: Cell, special: bool
     ) -> tuple[Terms, str]:
+        """An antiderivative and its method. The rules for `special` functions come last."""
         try:
-            plain = partial(_antiderivative, rules.antiderivative, kernel, v, cell)
+            plain = partial(_checked_antiderivative, rules.antiderivative, kernel, v, cell)
             return self._once((kernel, v, cell), plain)
         except rules.NoRule:
             if not special:
                 raise
-        further = partial(_antiderivative, rules.special_antiderivative, kernel, v, cell)
+        further = partial(_checked_antiderivative, rules.special_antiderivative, kernel, v, cell)
         return self._once(("special", kernel, v, cell), further)
 
     def _between(self, antiderivative: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        """The difference of the antiderivative between the two ends."""
         top, bottom = (
             self._once(
                 (antiderivative, v, end, cell),
@@ -202,22 +219,23 @@ class Integrator:
         return infinite.pop() if infinite else top - bottom
 
     def _at(self, antiderivative: Expr, v: Symbol, end: Expr, side: int, cell: Cell) -> Expr:
-        inside = end not in cell.range(v)
-        if inside or (
+        """The antiderivative at `end`, or its limit there from above (side 1) or below (-1)."""
+        is_inside = end not in cell.range(v)
+        if is_inside or (
             end is not oo and end != 0 and verification.is_regular(antiderivative, v, end, cell)
         ):
             return substitute(antiderivative, {v: end})
         try:
             value = limit(antiderivative, v, end, side, cell)
         except Undecidable:
-            found = self.fallback.call("limit", antiderivative, v, end, "+" if side > 0 else "-")
-            value = _usable(found, (symbols_of(antiderivative) | symbols_of(end)) - {v})
+            answer = self.fallback.call("limit", antiderivative, v, end, "+" if side > 0 else "-")
+            value = _usable(answer, (symbols_of(antiderivative) | symbols_of(end)) - {v})
         if not verification.tends_to(antiderivative, value, v, end, side, cell):
             raise Undecidable(antiderivative)
         return value
 
     def _cancelled(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
-        """Terms without a rule may cancel, as in v·h/(v + 1) + h/(v + 1)."""
+        """The rules again after factoring, by which terms may cancel, as in (v·h + h)/(v + 1)."""
         short = factored(expr)
         if (
             size(short) >= size(expr)
@@ -241,7 +259,7 @@ class Integrator:
     def _infinite_beside_densities(
         self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell
     ) -> Expr:
-        """The same where undefined densities of the other run times are only factors."""
+        """The comparison test where undefined densities of the other run times are only factors."""
         densities = expr.atoms(AppliedUndef)
         if any(depends(node, v) or node not in Mul.make_args(expr) for node in densities):
             raise rules.NoRule
@@ -264,11 +282,13 @@ class Integrator:
         return infinite.pop() if infinite else Add(*values)
 
     def _by_sympy(self, expr: Expr, v: Symbol, low: Expr, high: Expr, cell: Cell) -> Expr:
+        """SymPy's antiderivative, or its integral from 0 to ∞, if that passes our checks."""
         if expr.has(*BINDERS) or not is_smooth(expr):
             raise rules.NoRule
         if (low, high) != (0, oo):
-            found = self._once(("sympy", expr, v, cell), lambda: self._indefinite(expr, v, cell))
-            value = self._between(found, v, low, high, cell)
+            indefinite = partial(self._indefinite, expr, v, cell)
+            antiderivative = self._once(("sympy", expr, v, cell), indefinite)
+            value = self._between(antiderivative, v, low, high, cell)
         else:
             whole = (v, low, high)
             value = _usable(self.fallback.call("integrate", expr, whole), symbols_of(expr) - {v})
@@ -278,10 +298,10 @@ class Integrator:
         return value
 
     def _indefinite(self, expr: Expr, v: Symbol, cell: Cell) -> Expr:
-        found = _usable(self.fallback.call("integrate", expr, v), symbols_of(expr))
-        found = sum_terms(NormalForm(v, cell, lenient=True)(found))
-        _check_antiderivative(found, expr, v, cell)
-        return found
+        answer = _usable(self.fallback.call("integrate", expr, v), symbols_of(expr))
+        antiderivative = sum_terms(NormalForm(v, cell, lenient=True)(answer))
+        _check_antiderivative(antiderivative, expr, v, cell)
+        return antiderivative
 
 
 def _is_mixture(expr: Expr) -> bool:
@@ -292,6 +312,7 @@ def _is_mixture(expr: Expr) -> bool:
 
 
 def _usable(answer: Expr | None, symbols: frozenset[Symbol]) -> Expr:
+    """SymPy's answer, if it is one smooth closed form in these symbols."""
     if (
         answer is None
         or answer.has(*BINDERS)
@@ -302,15 +323,19 @@ def _usable(answer: Expr | None, symbols: frozenset[Symbol]) -> Expr:
     return answer
 
 
-def _check_antiderivative(found: Expr, integrand: Expr, v: Symbol, cell: Cell) -> None:
-    """Analytic functions that agree on part of a cell agree on all of it. Others need not."""
-    for expr in (integrand, found):
+def _check_antiderivative(candidate: Expr, integrand: Expr, v: Symbol, cell: Cell) -> None:
+    """Fails unless both are analytic on the cell, and the derivative agrees at sample points.
+
+    Analytic functions that agree on part of a cell agree on all of it. Others need not.
+    """
+    for expr in (integrand, candidate):
         require_analytic(expr, v, cell)
-    if not verification.differentiates_back(found, integrand, v, cell):
+    if not verification.differentiates_back(candidate, integrand, v, cell):
         raise rules.NoRule
 
 
 def _checked_terms(expr: Expr, v: Symbol, cell: Cell) -> Terms:
+    """The normal form of `expr`, if it agrees with it at sample points."""
     if expr.has(*BINDERS):
         raise rules.NoRule
     terms = NormalForm(v, cell)(expr)
@@ -319,14 +344,20 @@ def _checked_terms(expr: Expr, v: Symbol, cell: Cell) -> Terms:
     return terms
 
 
-def _antiderivative(by: Callable, kernel: Kernel, v: Symbol, cell: Cell) -> tuple[Terms, str]:
-    found, method = by(kernel, v, cell)
-    terms = NormalForm(v, cell, lenient=True)(found)
+def _checked_antiderivative(
+    by_rules: Callable[[Kernel, Symbol, Cell], tuple[Expr, str]],
+    kernel: Kernel,
+    v: Symbol,
+    cell: Cell,
+) -> tuple[Terms, str]:
+    antiderivative, method = by_rules(kernel, v, cell)
+    terms = NormalForm(v, cell, lenient=True)(antiderivative)
     _check_antiderivative(sum_terms(terms), kernel.expr, v, cell)
     return terms, method
 
 
 def _complete_integral(kernel: Kernel, v: Symbol, cell: Cell) -> tuple[Expr, str]:
+    """The integral from 0 to ∞ from a table, if it agrees with quadrature, and its method."""
     value, method = rules.complete_integral(kernel, v, cell)
     if not verification.matches_quadrature(value, Integral(kernel.expr, (v, 0, oo)), cell):
         raise rules.NoRule
@@ -334,7 +365,7 @@ def _complete_integral(kernel: Kernel, v: Symbol, cell: Cell) -> tuple[Expr, str
 
 
 def _unevaluated(expr: Expr, v: Symbol, cell: Cell) -> Expr:
-    constant, varying = separated(
-        short_constant(expr, cell) if is_smooth(expr) else with_steps(expr), v
-    )
+    """The integral as it is, with its constant factors outside."""
+    integrand = short_constant(expr, cell) if is_smooth(expr) else with_steps(expr)
+    constant, varying = separated(integrand, v)
     return constant * InertIntegral(varying, (v, *cell.range(v)))

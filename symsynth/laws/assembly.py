@@ -1,4 +1,8 @@
-"""Sums of expectations as SymPy expressions in the timeouts."""
+"""Sums of expectations as SymPy expressions in the timeouts.
+
+With one timeout, all pieces lie on a line and are added up between their edges. With several,
+multiplying out would give a case for each combination of pieces, so products stay products.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,21 +19,24 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, merged, on_its_cell
 from symsynth.simplify import short_constant
 
+# The size up to which a formula in several timeouts is searched for terms that cancel.
 _WORTH_CANCELLING = 150
 
 
 def line_pieces(law: Law, terms: Sequence[Term], t: Symbol) -> list[Piece]:
     """Terms in which only the timeout `t` has a part. A slope leaves out what is infinite."""
-    found = []
+    summands = []
     for factor, roles in terms:
         pieces = law.pieces(roles, t)
         if Role.AT in roles and factor.could_extract_minus_sign():
             pieces = [piece for piece in pieces if piece.expr is not oo]
-        found += multiply(pieces, factor)
-    return found
+        summands += multiply(pieces, factor)
+    return summands
 
 
 class Assembler:
+    """Writes sums of terms under a law as formulas in these timeouts."""
+
     def __init__(self, law: Law, timeouts: Sequence[Symbol]) -> None:
         self._law = law
         self._timeouts = timeouts
@@ -38,13 +45,16 @@ class Assembler:
         self._timeouts_in: dict[tuple[Piece, ...], list[Symbol]] = {}
 
     def __call__(self, terms: Sequence[Term]) -> Expr:
-        """With one timeout all terms are collected. With more, products stay products."""
         if not self._timeouts:
             values = [factor * self._law.constant(roles) for factor, roles in terms]
             return oo if oo in values else self._constant(Add(*values))
         if len(self._timeouts) == 1:
             (t,) = self._timeouts
             return Line(t, self._law.assumptions).expression(line_pieces(self._law, terms, t))
+        return self._in_several_timeouts(terms)
+
+    def _in_several_timeouts(self, terms: Sequence[Term]) -> Expr:
+        """Products of factors are nested. A lone factor in several timeouts is added by cells."""
         products = [
             (factor * weight, factors)
             for factor, roles in terms
@@ -52,33 +62,35 @@ class Assembler:
         ]
         chains, joint = [], []
         for weight, factors in products:
-            varying = [pieces for pieces in factors if self._present(pieces)]
+            varying = [pieces for pieces in factors if self._timeouts_of(pieces)]
             constants = [self._factor(pieces) for pieces in factors if pieces not in varying]
-            exprs = [self._factor(pieces) for pieces in varying if len(self._present(pieces)) == 1]
-            if 0 in (*constants, *exprs):
+            on_lines = [self._factor(p) for p in varying if len(self._timeouts_of(p)) == 1]
+            if 0 in (*constants, *on_lines):
                 continue
             constant = oo if oo in constants else self._constant(Mul(weight, *constants))
-            if len(varying) == 1 and not exprs:
+            if len(varying) == 1 and not on_lines:
                 joint += multiply(list(varying[0]), constant)
             else:
                 chains.append(_chain(constant, list(map(self._factor, varying))))
         parts = [self._on_cells(joint), _nested(chains)]
         total = oo if oo in parts else Add(*parts)
-        small = size(total) < _WORTH_CANCELLING and not total.has(Piecewise, oo)
-        return short_constant(total, self._everywhere) if small else total
+        is_small = size(total) < _WORTH_CANCELLING and not total.has(Piecewise, oo)
+        return short_constant(total, self._everywhere) if is_small else total
 
     def _constant(self, constant: Expr) -> Expr:
         return short_constant(constant, self._everywhere)
 
-    def _present(self, pieces: tuple[Piece, ...]) -> list[Symbol]:
+    def _timeouts_of(self, pieces: tuple[Piece, ...]) -> list[Symbol]:
+        """The timeouts on which the sum of these pieces depends."""
         if pieces not in self._timeouts_in:
-            found = [t for t in self._timeouts if any(_involves(piece, t) for piece in pieces)]
-            self._timeouts_in[pieces] = found
+            present = [t for t in self._timeouts if any(_involves(piece, t) for piece in pieces)]
+            self._timeouts_in[pieces] = present
         return self._timeouts_in[pieces]
 
     def _factor(self, pieces: tuple[Piece, ...]) -> Expr:
+        """The sum of the pieces as one expression."""
         if pieces not in self._factors:
-            present, values = self._present(pieces), [piece.expr for piece in pieces]
+            present, values = self._timeouts_of(pieces), [piece.expr for piece in pieces]
             if not present:
                 self._factors[pieces] = oo if oo in values else Add(*values)
             elif len(present) == 1:
@@ -91,12 +103,11 @@ class Assembler:
         """A sum of pieces in several timeouts, one term for each cell."""
         parts = []
         for piece in merged(pieces):
-            t = (self._present((piece,)) or self._timeouts)[-1]
-            expr = (
-                oo
-                if piece.expr.has(oo) and not piece.expr.has(*BINDERS)
-                else Line(t, self._law.assumptions).tidied(piece)
-            )
+            t = (self._timeouts_of((piece,)) or self._timeouts)[-1]
+            if piece.expr.has(oo) and not piece.expr.has(*BINDERS):
+                expr = oo
+            else:
+                expr = Line(t, self._law.assumptions).tidied(piece)
             parts.append(on_its_cell(Piece(expr, piece.cell)))
         return oo if oo in parts else Add(*parts)
 
@@ -134,9 +145,10 @@ def _nested(chains: list[list[Expr]]) -> Expr:
 
 
 def _involves(piece: Piece, t: Symbol) -> bool:
+    """Whether the timeout stands in the formula of the piece, or in an edge of its cell."""
     ends = [end for _, *both in piece.cell.bounds for end in both]
-    bounded = any(v == t and (low, high) != (0, oo) for v, low, high in piece.cell.bounds)
-    return bounded or any(t in symbols_of(expr) for expr in (piece.expr, *ends))
+    is_bounded = any(v == t and (low, high) != (0, oo) for v, low, high in piece.cell.bounds)
+    return is_bounded or any(t in symbols_of(expr) for expr in (piece.expr, *ends))
 
 
 def survival_at(law: Law, position: Sequence[Expr]) -> Expr:

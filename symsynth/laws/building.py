@@ -1,4 +1,8 @@
-"""From what was read to a validated description, with what was taken for granted on the way."""
+"""From what was read to a validated description, with what was taken for granted on the way.
+
+Mixtures and products of distributions are distributions. So each formula is validated alone, and
+of a mixture only the weights are checked.
+"""
 
 from dataclasses import dataclass, field
 
@@ -11,6 +15,7 @@ from symsynth.core.sums import indexed_in
 from symsynth.integration.summation import closed_sums
 from symsynth.laws import validation
 from symsynth.laws.assembly import Assembler
+from symsynth.laws.blocks import Timeouts
 from symsynth.laws.description import (
     Component,
     Description,
@@ -30,12 +35,15 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.signs import NONNEGATIVE
 from symsynth.simplify import short_constant
 
-_ONE_OR_TWO = DiracDelta.nargs
+# Looked up once, because SymPy builds this set anew each time.
+_DELTA_NARGS = DiracDelta.nargs
 
 
 @dataclass
 class LawBuilder:
-    timeouts: dict[Symbol, Symbol]
+    """Validates a tree of distributions, and gathers the conditions and notes that this needs."""
+
+    timeouts: Timeouts
     engine: Engine
     normalize: bool
     conditions: list[Rel] = field(default_factory=list)
@@ -48,13 +56,14 @@ class LawBuilder:
     def build(self, node: Node) -> tuple[Description, Expr]:
         """The law, and its density or survival function as it is to be shown."""
         if isinstance(node, Part):
-            return self._whole(node)
+            return self._formula(node)
         if isinstance(node, Hazard):
-            return self._whole(self._survival(*node))
+            return self._formula(self._survival(*node))
         if isinstance(node, Constant):
             return self._constant(*node)
         descriptions, shown = zip(*map(self.build, node.laws), strict=True)
         if isinstance(node, Independent):
+            # The components of a marginal have one factor each, and together make one factor.
             factors = tuple(
                 tuple((weight * w, part) for weight, (factor,) in marginal for w, part in factor)
                 for marginal in descriptions
@@ -65,30 +74,20 @@ class LawBuilder:
         mixed = tuple(c for weight, law in pairs if weight != 0 for c in scaled(law, weight))
         return mixed, Add(*(weight * expr for weight, expr in zip(weights, shown, strict=True)))
 
-    def _whole(self, whole: Part) -> tuple[Description, Expr]:
-        variables, written = whole.variables, whole.expr
-        validation.check_functions(written, variables)
-        # SymPy takes a sum that ends before it starts as negative, and not as empty.
-        for _, low, high in (node.limits[0] for node in written.atoms(Sum)):
-            if high is not oo:
-                self.engine.assumptions.require(high - low + 1, NONNEGATIVE)
-        whole = whole._replace(expr=closed_sums(written, self.engine.assumptions))
-        if written.has(Sum) and not is_defined(whole.expr):
-            raise InputError("the series diverges")
-        written = written if whole.expr.has(Sum) else whole.expr
+    def _formula(self, given: Part) -> tuple[Description, Expr]:
+        """Validates one density or survival function, and normalises it if that was asked for."""
+        variables = given.variables
+        validation.check_functions(given.expr, variables)
+        whole = given._replace(expr=self._with_sums_closed(given.expr))
+        written = given.expr if whole.expr.has(Sum) else whole.expr
         require_meaningful(whole.expr, set(variables), self.engine.assumptions)
-        law = Law(
-            decompose(whole), variables, tuple(map(self.timeouts.get, variables)), self.engine
-        )
-        if whole.is_survival and whole.expr.has(DiracDelta):
-            raise InputError("a survival function has steps, not DiracDelta")
-        if whole.is_survival:
-            require_chance_of_never_finishing(whole, law)
+        timeouts = tuple(self.timeouts[v] for v in variables)
+        law = Law(decompose(whole), variables, timeouts, self.engine)
         subject = "the survival function" if whole.is_survival else "the density"
         if len(variables) < len(self.timeouts):
             subject += f" of {variables[0]}"
-        if not (check_survival(whole, law) if whole.is_survival else validation.check_sign(law)):
-            if self.engine.assumptions.witnesses[0] or indexed_in(written):
+        if not _check_probabilities(whole, law):
+            if self.engine.assumptions.parameters or indexed_in(written):
                 self.may_be_negative = True
             else:
                 says = "A search found no negative probability in {}, but that is not proven."
@@ -97,6 +96,16 @@ class LawBuilder:
         if len(variables) == len(self.timeouts):
             self.normalised = 1 / scale, written
         return scaled(law.description, scale), scale * written
+
+    def _with_sums_closed(self, expr: Expr) -> Expr:
+        # SymPy takes a sum that ends before it starts as negative, and not as empty.
+        for _, low, high in (node.limits[0] for node in expr.atoms(Sum)):
+            if high is not oo:
+                self.engine.assumptions.require(high - low + 1, NONNEGATIVE)
+        closed = closed_sums(expr, self.engine.assumptions)
+        if expr.has(Sum) and not is_defined(closed):
+            raise InputError("the series diverges")
+        return closed
 
     def _survival(self, v: Symbol, hazard: Expr) -> Part:
         """The exponential of minus the integral of the hazard function."""
@@ -113,6 +122,7 @@ class LawBuilder:
         return Part((v,), Piecewise(*((exp(-value), test) for value, test in rows)), True)
 
     def _constant(self, v: Symbol, time: Expr) -> tuple[Description, Expr]:
+        """A run that always takes `time`, which may be infinite."""
         if time is oo:
             self.notes.append(
                 prose("{} may never finish: that is the mass which its density lacks.", v)
@@ -123,17 +133,19 @@ class LawBuilder:
         return description, S.Zero if time is oo else _delta(v, time)
 
     def _weights(self, node: Weighted) -> list[Expr]:
+        """The probabilities of a mixture, checked and perhaps normalised."""
         for weight in node.weights:
-            usable = weight.is_Rational or (
+            is_usable = weight.is_Rational or (
                 weight.is_finite is not False and symbols_of(weight).isdisjoint(self.timeouts)
             )
-            if weight != 0 and not (usable and self.engine.assumptions.require(weight)):
+            if weight != 0 and not (is_usable and self.engine.assumptions.require(weight)):
                 raise InputError(f"{weight} is no probability")
         total = Add(*node.weights)
         scale = self._scale(total, Part((), total), "the mixture")
         return [weight * scale for weight in node.weights]
 
     def _scale(self, mass: Expr, whole: Part, subject: str) -> Expr:
+        """Checks the mass, and gives what to multiply by: 1 unless it is to be normalised."""
         assumptions = self.engine.assumptions
         conditions, notes = validation.check_mass(mass, whole, subject, assumptions, self.normalize)
         self.conditions += conditions
@@ -141,6 +153,7 @@ class LawBuilder:
         if not self.normalize:
             return S.One
         scale = 1 / short_constant(mass, Cell((), assumptions))
+        # A mass is positive, which may settle signs later on.
         if not mass.has(*BINDERS) and not scale.as_numer_denom()[0].has(Add):
             assumptions.note(1 / scale)
         if scale != 1:
@@ -148,10 +161,20 @@ class LawBuilder:
         return scale
 
 
+def _check_probabilities(whole: Part, law: Law) -> bool:
+    """Refuses a law with a negative probability. True if it is proven to have none."""
+    if not whole.is_survival:
+        return validation.check_sign(law)
+    if whole.expr.has(DiracDelta):
+        raise InputError("a survival function has steps, not DiracDelta")
+    require_chance_of_never_finishing(whole, law)
+    return check_survival(whole, law)
+
+
 def _delta(v: Symbol, time: Expr) -> Expr:
-    """SymPy takes a millisecond to find that there is nothing to evaluate."""
+    """DiracDelta(v - time), without the millisecond that SymPy's constructor takes for each."""
     if not time.is_Rational:
         return DiracDelta(v - time)
     delta = Basic.__new__(DiracDelta, Add._from_args([-time, v], True))
-    delta.nargs = _ONE_OR_TWO
+    delta.nargs = _DELTA_NARGS
     return delta

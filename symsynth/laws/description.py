@@ -1,4 +1,8 @@
-"""A joint law, written as a mixture of products of independent parts."""
+"""A joint law, written as a mixture of products of independent parts.
+
+A density or a survival function that is a product of functions of separate run times makes those
+independent. So each term of a formula is split by the run times that its factors share.
+"""
 
 import math
 from itertools import product
@@ -21,11 +25,12 @@ class Part(NamedTuple):
     variables: tuple[Symbol, ...]
     expr: Expr
     is_survival: bool = False
-    # The time of a run that always takes the same, which then needs no `expr`.
+    # For a point mass at a rational time, that time. `expr` is then not used.
     time: Expr | None = None
 
     @property
     def is_series(self) -> bool:
+        """Whether it holds a sum whose terms depend on its run times."""
         return varies(self.expr, self.variables)
 
     @property
@@ -41,16 +46,23 @@ class Hazard(NamedTuple):
     expr: Expr
 
 
-# Weighted parts in the same variables.
+# A weighted sum of parts in the same run times.
 Factor = tuple[tuple[Expr, Part], ...]
 
 
 class Component(NamedTuple):
+    """One term of a mixture: a weight times factors, no two of which share a run time."""
+
     weight: Expr
     factors: tuple[Factor, ...]
 
 
 Description = tuple[Component, ...]
+
+
+def variables_of(factor: Factor) -> tuple[Symbol, ...]:
+    _, part = factor[0]
+    return part.variables
 
 
 def point_mass(v: Symbol, time: Expr) -> Part:
@@ -70,23 +82,26 @@ def decompose(whole: Part) -> Description:
     """The terms of an expression, each split into the factors that share no run time."""
     terms = Add.make_args(whole.expr)
     # Terms of opposite sign may each have an infinite integral, so they stay together.
-    if len(terms) > 1 and any(map(_is_subtracted, terms)):
-        terms = terms if whole.expr.has(DiracDelta) else (factor_terms(whole.expr),)
+    if len(terms) > 1 and any(map(_is_subtracted, terms)) and not whole.expr.has(DiracDelta):
+        terms = (factor_terms(whole.expr),)
     components = []
     for term in terms:
-        for rest, atoms in (_sifted(t, whole.variables) for t in _multiplied_out(term)):
-            if atoms and rest == 0:
-                continue
-            free = tuple(v for v in whole.variables if v not in atoms)
-            weight, groups = _independent_factors(rest, free)
-            parts = [Part(*group, whole.is_survival) for group in groups.items()]
-            parts += [point_mass(*atom) for atom in atoms.items()]
-            if any(len(part.variables) > MAX_DEPENDENT for part in parts):
-                raise InputError(
-                    f"the limit is {MAX_DEPENDENT} run times that depend on each other"
-                )
-            components.append(Component(weight, tuple(((S.One, part),) for part in parts)))
+        for summand in _multiplied_out(term):
+            rest, times = _sifted(summand, whole.variables)
+            if not (times and rest == 0):
+                components.append(_component(whole, rest, times))
     return tuple(components)
+
+
+def _component(whole: Part, term: Expr, times: dict[Symbol, Expr]) -> Component:
+    """Point masses at `times`, with `term` for the other run times of `whole`."""
+    free = tuple(v for v in whole.variables if v not in times)
+    weight, groups = _independent_factors(term, free)
+    parts = [Part(variables, expr, whole.is_survival) for variables, expr in groups.items()]
+    parts += [point_mass(v, time) for v, time in times.items()]
+    if any(len(part.variables) > MAX_DEPENDENT for part in parts):
+        raise InputError(f"the limit is {MAX_DEPENDENT} run times that depend on each other")
+    return Component(weight, tuple(((S.One, part),) for part in parts))
 
 
 def _is_subtracted(term: Expr) -> bool:
@@ -107,22 +122,27 @@ def _multiplied_out(expr: Expr) -> list[Expr]:
 
 
 def _sifted(term: Expr, variables: tuple[Symbol, ...]) -> tuple[Expr, dict[Symbol, Expr]]:
-    """The times that the DiracDelta factors fix, and the rest of the term at those times."""
-    atoms: dict[Symbol, Expr] = {}
+    """The term without its DiracDelta factors, at the times that those fix; and those times.
+
+    This is the sifting property: δ(r·(v - c))·g(v) is a point mass g(c)/|r| at v = c.
+    """
+    if not term.has(DiracDelta):
+        return term, {}
+    times: dict[Symbol, Expr] = {}
     weights = {}
-    for factor in Mul.make_args(term) if term.has(DiracDelta) else ():
+    for factor in Mul.make_args(term):
         if factor.has(DiracDelta) and not factor.has(Sum):
             inside = [v for v in variables if v in symbols_of(factor)]
-            plain = isinstance(factor, DiracDelta) and len(factor.args) == len(inside) == 1
-            rate = derivative(factor.args[0], inside[0]) if plain else S.Zero
-            if rate == 0 or inside[0] in {*atoms, *symbols_of(rate)}:
+            is_plain = isinstance(factor, DiracDelta) and len(factor.args) == len(inside) == 1
+            rate = derivative(factor.args[0], inside[0]) if is_plain else S.Zero
+            if rate == 0 or inside[0] in {*times, *symbols_of(rate)}:
                 raise InputError(
                     "a point mass is a factor DiracDelta(x - c) in one run time; "
                     "give any other law without a density by its survival function"
                 )
-            atoms[inside[0]] = -substitute(factor.args[0], {inside[0]: S.Zero}) / rate
+            times[inside[0]] = -substitute(factor.args[0], {inside[0]: S.Zero}) / rate
             weights[factor] = 1 / Abs(rate)
-    return substitute(term, weights | atoms) if atoms else term, atoms
+    return substitute(term, weights | times) if times else term, times
 
 
 def _independent_factors(
@@ -131,7 +151,10 @@ def _independent_factors(
     """A product as a constant and one factor for each set of variables that occur together."""
     factors: list[Expr] = []
     for factor in Mul.make_args(term):
-        factors += map(exp, Add.make_args(factor.args[0])) if isinstance(factor, exp) else [factor]
+        if isinstance(factor, exp):
+            factors += map(exp, Add.make_args(factor.args[0]))
+        else:
+            factors.append(factor)
     weight = S.One
     groups = {frozenset([v]): S.One for v in variables}
     for factor in factors:

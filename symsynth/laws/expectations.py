@@ -1,10 +1,14 @@
-"""Expectations as numbers, at exact timeouts or along a search."""
+"""Expectations as numbers, at exact timeouts or along a search.
+
+A run that takes exactly τ has finished, so every expectation is continuous from the right in each
+timeout. On the edge between two pieces, the value is therefore that of the piece on the right.
+"""
 
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from itertools import chain, pairwise
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import arb, ctx
 from sympy import Add, Expr, Mul, S, Symbol, oo
@@ -25,11 +29,14 @@ from symsynth.regions.singularities import margins
 
 # An exact number, or a ball that is exact. Only SymPy's 0 and oo stand for those two.
 Timeout: TypeAlias = Expr | arb
+# With more pieces than this in a row, the one that holds a timeout is found by bisection.
 _FEW_PIECES = 16
+# The bits with which edges are put in order, and with which a row of pieces is indexed.
+_SORTING_BITS, _INDEX_BITS = 320, 128
 
 
 class Expectations:
-    """Everything is continuous from the right in the timeouts: a run that takes τ has finished."""
+    """Sums of terms under a law with no parameters, as balls at the precision in force."""
 
     def __init__(self, law: Law) -> None:
         self.law = law
@@ -37,10 +44,11 @@ class Expectations:
         self._factor = cache(partial(_Factor, may_jump=not law.has_density))
         self._exact = lru_cache(maxsize=256)(Formula)
         self.number = cache(Formula)
-        # Of one term at exact balls. The last argument is the precision in force.
+        # One term at exact balls. `bits` is the precision in force, and only part of the key.
         self.remembered = lru_cache(maxsize=8192)(lambda term, at, bits: self([term], at))
 
     def __call__(self, terms: Sequence[Term], timeouts: Sequence[Timeout]) -> arb:
+        """A ball that holds the sum of the terms at these timeouts."""
         return self._total(terms, self._place(timeouts))
 
     def exactly(self, terms: Sequence[Term], timeouts: Sequence[Expr]) -> Expr:
@@ -56,6 +64,7 @@ class Expectations:
         for factor, roles in terms:
             for weight, factors in self._products(roles):
                 values = list(map(place.__getitem__, factors))
+                # An infinite time that has no chance of being reached counts nothing.
                 if any(map(arb.is_zero, values)):
                     continue
                 if INFINITY in values:
@@ -67,24 +76,33 @@ class Expectations:
         return total
 
     def at_least(self, roles: Sequence[Role], timeouts: Sequence[Number]) -> Number:
-        """An expectation of capped times and chances, at balls that may be 0, ∞ or dual numbers.
+        """A lower bound on an expectation of capped times and chances of outlasting a timeout.
 
-        An inexact ball counts as the end that gives less, and nothing as outlasting ∞.
+        The timeouts are balls, which may be 0 or ∞, or dual numbers. A capped time rises with its
+        timeout and a chance falls, so an inexact ball counts as the end that gives less. Nothing
+        counts as outlasting ∞. With dual numbers, the value and the slopes are enclosed instead.
         """
         is_moving = any(isinstance(t, Dual) for t in timeouts)
-        own: list[tuple[Role, Timeout]] = []
+        settled: list[tuple[Role, Timeout]] = []
         for role, t in zip(roles, map(ball_of, timeouts), strict=True):
+            is_chance = role.side is Side.BEYOND
             if t.is_zero() or t == INFINITY:
-                if (role.side is Side.BEYOND) != t.is_zero():
+                vanishes_there = t == INFINITY if is_chance else t.is_zero()
+                if vanishes_there:
                     return arb(0)
-                own.append((Role.WHOLE if role.side is Side.CAPPED else Role.ANY, S.Zero))
-            elif not (is_moving or t.is_exact()):
-                own.append((role, t.upper() if role.side is Side.BEYOND else t.lower()))
+                # The timeout has no part in what is left.
+                settled.append((Role.WHOLE if role.side is Side.CAPPED else Role.ANY, S.Zero))
+            elif is_moving or t.is_exact():
+                settled.append((role, t))
             else:
-                own.append((role, t))
-        term, at = Term(S.One, tuple(role for role, _ in own)), tuple(t for _, t in own)
-        if not is_moving:
-            return self.remembered(term, at, ctx.prec)
+                settled.append((role, t.upper() if is_chance else t.lower()))
+        term, at = Term(S.One, tuple(role for role, _ in settled)), tuple(t for _, t in settled)
+        if is_moving:
+            return self._with_slopes(term, at, timeouts)
+        return self.remembered(term, at, ctx.prec)
+
+    def _with_slopes(self, term: Term, at: Sequence[Timeout], timeouts: Sequence[Number]) -> Number:
+        """The term as a dual number, by the chain rule. It is unknown where `at` holds an edge."""
         moving = [(t, slope([term], n)) for n, t in enumerate(timeouts) if isinstance(t, Dual)]
         terms = [term, *(each for _, slopes in moving for each in slopes)]
         if not (all(t.value > 0 for t, _ in moving) and self.is_smooth(terms, at)):
@@ -110,6 +128,7 @@ class Expectations:
         )
 
     def pieces(self, terms: Sequence[Term]) -> list[Piece]:
+        """The pieces of all factors of the terms."""
         products = (product for _, roles in terms for product in self.law.expect(roles))
         return [piece for _, factors in products for factor in factors for piece in factor]
 
@@ -118,14 +137,14 @@ class Expectations:
         ranges = [ends for p in self.pieces(terms) for v, *ends in p.cell.bounds if v == t]
         ends = {end for both in ranges for end in both}
         breakpoints = (end for end in ends if end.is_number and end not in (0, oo))
-        return sorted(breakpoints, key=lambda edge: value_of(edge, 320).mid())
+        return sorted(breakpoints, key=lambda edge: value_of(edge, _SORTING_BITS).mid())
 
     def marginal_breakpoints(self, n: int) -> list[Expr]:
         """Where the survival function of run time n changes its formula."""
         return self.breakpoints([Term(S.One, (*[Role.ANY] * n, Role.BEYOND))], self.law.timeouts[n])
 
     def budget(self, terms: Sequence[Term]) -> Budget:
-        """That of the deepest quadrature that these terms need."""
+        """The effort that suits the deepest quadrature that these terms need."""
         exprs = [*(p.expr for p in self.pieces(terms)), *(w for w, _ in self.law.description)]
         return Budget.of(*exprs)
 
@@ -152,45 +171,68 @@ class _Place(dict["_Factor", arb]):
         return {t: value.expr for t, value in self._timeouts.items() if isinstance(value, Formula)}
 
     def nudged(self, bits: int) -> Point:
-        """A little to the right in every timeout, by unequal steps, which leaves every edge."""
+        """Each timeout raised by about 2^-bits of itself.
+
+        The shares differ (7/8, 8/8, ... of that), so that an edge such as τ₁ = τ₂ is left too.
+        """
         steps = (arb((7 + i, -bits - 3)) for i in range(len(self._timeouts)))
         return {t: value() * (1 + next(steps)) for t, value in self._timeouts.items()}
 
 
-class _Factor:
-    def __init__(self, pieces: tuple[Piece, ...], may_jump: bool) -> None:
-        # A survival function may have steps that are no edges of its pieces.
-        steps = (margins(expr, v) for expr, _ in pieces if may_jump for v in symbols_of(expr))
-        self._steps = [Formula(m) for found in steps for m in found if not evident_sign(m)]
-        self._hides_steps = any(step.expr == 0 for step in self._steps)
-        self._count, self._piece = len(pieces), cache(lambda n: _compiled(pieces[n]))
-        self._starts = _starts_in_a_row(pieces) if len(pieces) > _FEW_PIECES else None
-        self._t = self._starts and pieces[0].cell.bounds[0][0]
+class _CompiledPiece(NamedTuple):
+    formula: Formula
+    # Whether the formula holds no integral.
+    is_closed: bool
+    # What is positive inside the cell, and zero on one of its edges.
+    edges: list[Formula]
 
-    def _near(self, point: Point) -> Iterator[tuple[Formula, bool, list[Formula]]]:
+    @classmethod
+    def of(cls, piece: Piece) -> "_CompiledPiece":
+        expr, cell = piece
+        edges = [v - low for v, low, _ in cell.bounds if low != 0]
+        edges += [high - v for v, _, high in cell.bounds if high is not oo]
+        return cls(Formula(expr), not integral_depth(expr), list(map(Formula, edges)))
+
+
+class _Factor:
+    """A sum of pieces as a function of the timeouts. Each is compiled when first needed."""
+
+    def __init__(self, pieces: tuple[Piece, ...], may_jump: bool) -> None:
+        self._pieces = pieces
+        self._compiled = cache(lambda n: _CompiledPiece.of(pieces[n]))
+        # A survival function may have steps that are no edges of its pieces.
+        self._steps = _possible_steps(pieces) if may_jump else []
+        # `margins` gives 0 where it cannot tell where the steps lie.
+        self._hides_steps = any(step.expr == 0 for step in self._steps)
+        self._starts = _starts_in_a_row(pieces) if len(pieces) > _FEW_PIECES else None
+
+    def _near(self, point: Point) -> Iterator[_CompiledPiece]:
         """The pieces that may hold the point, or have an edge at it."""
+        count = len(self._pieces)
         if not self._starts:
-            return map(self._piece, range(self._count))
-        low, high = (bisect(self._starts, end) for end in Interval.around(point[self._t]))
-        return map(self._piece, range(max(low - 2, 0), min(high + 1, self._count)))
+            return map(self._compiled, range(count))
+        ((t, _, _),) = self._pieces[0].cell.bounds
+        low, high = (bisect(self._starts, end) for end in Interval.around(point[t]))
+        # The starts are rounded, so one more piece is taken on each side.
+        return map(self._compiled, range(max(low - 2, 0), min(high + 1, count)))
 
     def is_smooth(self, point: Point) -> bool:
-        edges = (margin for _, _, edges in self._near(point) for margin in edges)
+        edges = (edge for piece in self._near(point) for edge in piece.edges)
         values = (margin.at(point) for margin in chain(edges, self._steps))
         return not self._hides_steps and all(value.is_exact() or sign_of(value) for value in values)
 
     def exactly(self, place: _Place) -> Expr:
         inside = (
-            formula.expr
-            for formula, _, edges in self._near(place.point)
-            if all(_is_positive(margin, place) for margin in edges)
+            piece.formula.expr
+            for piece in self._near(place.point)
+            if all(_is_positive(edge, place) for edge in piece.edges)
         )
         return substitute(Add(*inside), place.exact)
 
     def __call__(self, place: _Place) -> arb:
         total = arb(0)
         for formula, is_closed, edges in self._near(place.point):
-            if all(_is_positive(margin, place) for margin in edges):
+            if all(_is_positive(edge, place) for edge in edges):
                 value = formula.at(place.point)
                 if value == INFINITY:
                     return value
@@ -201,26 +243,32 @@ class _Factor:
         return total
 
 
-def _compiled(piece: Piece) -> tuple[Formula, bool, list[Formula]]:
-    """Its formula, whether that is closed, and what is positive inside its cell."""
-    expr, cell = piece
-    edges = [v - low for v, low, _ in cell.bounds if low != 0]
-    edges += [high - v for v, _, high in cell.bounds if high is not oo]
-    return Formula(expr), not integral_depth(expr), list(map(Formula, edges))
+def _possible_steps(pieces: Sequence[Piece]) -> list[Formula]:
+    """Expressions that are zero wherever the formula of a piece may fail to be analytic."""
+    return [
+        Formula(margin)
+        for expr, _ in pieces
+        for v in symbols_of(expr)
+        for margin in margins(expr, v)
+        if not evident_sign(margin)
+    ]
 
 
 def _starts_in_a_row(pieces: Sequence[Piece]) -> list[arb] | None:
     """Where each starts, if they follow one another on a line and are clearly apart."""
-    rows = [piece.cell.bounds for piece in pieces]
-    if {*map(len, rows)} != {1} or any(a[0][::2] != b[0][:2] for a, b in pairwise(rows)):
+    if any(len(piece.cell.bounds) != 1 for piece in pieces):
         return None
-    starts = [value_of(row[0][1], 128) for row in rows if row[0][1].is_Rational]
-    is_clear = len(starts) == len(rows) and all(a < b for a, b in pairwise(starts))
-    return [start.mid() for start in starts] if is_clear else None
+    ranges = [piece.cell.bounds[0] for piece in pieces]
+    if any((t, high) != (u, low) for (t, _, high), (u, low, _) in pairwise(ranges)):
+        return None
+    if not all(low.is_Rational for _, low, _ in ranges):
+        return None
+    starts = [value_of(low, _INDEX_BITS) for _, low, _ in ranges]
+    return [start.mid() for start in starts] if all(a < b for a, b in pairwise(starts)) else None
 
 
 def _is_positive(margin: Formula, place: _Place) -> bool:
-    """At the timeouts, or just to the right of them where it is zero there."""
+    """Whether it is positive at the timeouts, or is zero there and positive just to the right."""
     if not (value := margin.at(place.point)).contains(0):
         return bool(value > 0)
     # A timeout may lie nearer to the edge than the precision shows, and still on its left.
@@ -234,7 +282,10 @@ def _is_positive(margin: Formula, place: _Place) -> bool:
 
 
 def _from_the_right(formula: Formula, place: _Place) -> arb:
-    """For a formula such as erfc(log(τ - c)) at τ = c."""
+    """The limit from the right of a formula with no value here, such as erfc(log(τ - c)) at τ = c.
+
+    It is estimated by the ball that holds the values at two points, 2^-bits and 2^-2·bits away.
+    """
     bits = ctx.prec
     with precision(3 * bits):
         return formula.at(place.nudged(2 * bits)).union(formula.at(place.nudged(bits)))

@@ -1,4 +1,8 @@
-"""What a formula says that it is: its run times, and a density or some other function of them."""
+"""What a formula says that it is: its run times, and a density or some other function of them.
+
+A distribution function F and a cumulative hazard H give the survival function, as 1 - F and
+exp(-H). So only densities, survival functions and hazard rates go further than this module.
+"""
 
 import re
 from collections.abc import Collection
@@ -27,7 +31,10 @@ def readings(left: LeftSide, is_survival: bool, normalize: bool) -> list[Kind]:
 
 
 def named_times(left: LeftSide, count: int | None) -> tuple[str, ...]:
-    """The run times among the arguments, unless they are the usual x, y and z."""
+    """The run times among the arguments; none if they are the usual x, y and z.
+
+    `count` is the number of algorithms, where that is known.
+    """
     first, *rest = left.arguments or ("x",)
     if first.startswith("tau"):
         return ()
@@ -39,12 +46,19 @@ def named_times(left: LeftSide, count: int | None) -> tuple[str, ...]:
         more = tuple(takewhile(_TIME_LETTERS.__contains__, rest))
         is_usual = first != "t" and (not more or (first, more[0]) == ("x", "y"))
         return () if is_usual else (first, *more)
-    stem = _NUMBERED.fullmatch(first)
-    alike = [name for name in rest if stem and (m := _NUMBERED.fullmatch(name)) and m[1] == stem[1]]
+    alike = _numbered_like(first, rest)
     return (first, *(alike if alike and not left.parameters else rest))
 
 
+def _numbered_like(first: str, names: list[str]) -> list[str]:
+    """Those that differ from `first` only in their number, as u_2 does from u_1."""
+    if not (stem := _NUMBERED.fullmatch(first)):
+        return []
+    return [name for name in names if (match := _NUMBERED.fullmatch(name)) and match[1] == stem[1]]
+
+
 def described(expr: Expr, kind: Kind, variables: tuple[Symbol, ...]) -> Part | Hazard:
+    """The distribution that a formula of this kind describes."""
     if kind in (Kind.DENSITY, Kind.SURVIVAL):
         is_survival = kind is Kind.SURVIVAL
         return Part(variables, _extended(expr, variables) if is_survival else expr, is_survival)
@@ -67,18 +81,21 @@ def support_of(expr: Expr) -> tuple[Expr, list[Basic]]:
     factors: list[Expr] = []
     tests: list[Basic] = []
     for factor in Mul.make_args(expr):
-        has_support = factor.is_Piecewise and len(factor.args) == 2 and factor.args[1].expr == 0
-        factors.append(factor.args[0].expr if has_support else factor)
-        tests += And.make_args(factor.args[0].cond) if has_support else ()
+        if factor.is_Piecewise and len(factor.args) == 2 and factor.args[1].expr == 0:
+            factors.append(factor.args[0].expr)
+            tests += And.make_args(factor.args[0].cond)
+        else:
+            factors.append(factor)
     return Mul(*factors), tests
 
 
 def on_support(value: Expr, tests: list[Basic]) -> Expr:
+    """The inverse of `support_of`: `value` where all tests hold, and zero elsewhere."""
     return Piecewise((value, And(*tests)), (0, True), evaluate=False) if tests else value
 
 
 def without_ranges(expr: Expr, ranges: Collection[Basic]) -> Expr:
-    """Without these conditions on parameters, outside which the formula says nothing."""
+    """The formula without these conditions on parameters, outside which it says nothing."""
     if expr.is_Add or expr.is_Mul:
         parts = [without_ranges(part, ranges) for part in expr.args]
         return expr if parts == list(expr.args) else expr.func(*parts)
@@ -89,7 +106,10 @@ def without_ranges(expr: Expr, ranges: Collection[Basic]) -> Expr:
 
 
 def _extended(survival: Expr, variables: tuple[Symbol, ...]) -> Expr:
-    """No run finishes below the support, so there the function is 1 and not 0."""
+    """A survival function stated for x > c, extended to the times below c.
+
+    No run finishes there, so it keeps its value at c and is not 0. For one run time that is 1.
+    """
     value, tests = support_of(survival)
     starts = {
         test: (test.gts, test.lts)
@@ -101,7 +121,7 @@ def _extended(survival: Expr, variables: tuple[Symbol, ...]) -> Expr:
     ranges = [test for test in tests if symbols_of(test).isdisjoint(variables)]
     value = on_support(value, [test for test in tests if test not in (*starts, *ranges)])
     for v, start in starts.values():
-        if variables[1:]:
+        if len(variables) > 1:
             value = substitute(value, {v: Max(v, start, evaluate=False)})
         else:
             value = Piecewise((1, v < start), (value, True), evaluate=False)

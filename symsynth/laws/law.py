@@ -1,8 +1,13 @@
-"""Expectations under a joint law."""
+"""Expectations under a joint law, which is a mixture of products of independent factors.
 
-from collections.abc import Callable, Sequence
+An expectation of one role for each run time is linear in the mixture and splits over the factors.
+It is kept in that form, so that its size grows with the number of run times and not with the
+number of combinations of their pieces.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sympy import Add, Basic, Expr, S, Symbol, oo
 
@@ -10,9 +15,8 @@ from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import symbols_of
 from symsynth.integration.integrator import Integrator
 from symsynth.integration.limits import INFINITIES, OPPOSITE_INFINITIES
-from symsynth.laws.blocks import Block, multiply
-from symsynth.laws.description import Description, Factor, Part
-from symsynth.laws.point_masses import PointMasses
+from symsynth.laws.blocks import Block, Timeouts, multiply
+from symsynth.laws.description import Description, Factor, Part, variables_of
 from symsynth.laws.roles import Role
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
@@ -32,19 +36,11 @@ class Engine:
 
     assumptions: Assumptions
     integrator: Integrator
-    # Makes the block of a part that holds a sum, whose terms are laws in their turn.
-    series: Callable[[Part, dict[Symbol, Symbol], "Engine"], Any]
-    # What was assumed about the terms of sums.
+    # `block_kinds.blocks_of`. It is handed in because the terms of a series are laws in their turn.
+    blocks_of: Callable[[Factor, Timeouts, "Engine"], list[tuple[Expr, Block]]]
+    # The conditions that the terms of sums were assumed to meet, as an ordered set.
     for_every_index: dict[Basic, None] = field(default_factory=dict)
     blocks: dict[tuple, Block] = field(default_factory=dict)
-
-    def block(self, part: Part, timeouts: dict[Symbol, Symbol]) -> Block:
-        key = part, *timeouts.items()
-        if key not in self.blocks and part.is_series:
-            self.blocks[key] = self.series(part, timeouts, self)
-        elif key not in self.blocks:
-            self.blocks[key] = Block(part, timeouts, self.assumptions, self.integrator)
-        return self.blocks[key]
 
 
 @dataclass(frozen=True)
@@ -55,8 +51,9 @@ class Law:
     variables: tuple[Symbol, ...]
     timeouts: tuple[Symbol, ...]
     engine: Engine
-    _found: dict[tuple, tuple[Piece, ...]] = field(default_factory=dict, init=False)
-    _masses: dict[int, list[tuple[Expr, PointMasses]]] = field(default_factory=dict, init=False)
+    # Both go by the `id` of a factor, which may be slow to hash. The description keeps it alive.
+    _blocks: dict[int, list[tuple[Expr, Block]]] = field(default_factory=dict, init=False)
+    _of_factors: dict[tuple, tuple[Piece, ...]] = field(default_factory=dict, init=False)
 
     @property
     def assumptions(self) -> Assumptions:
@@ -65,27 +62,31 @@ class Law:
     @property
     def is_independent(self) -> bool:
         """Whether it is written as one product of marginals."""
-        return len(self.description) == 1 and len(self.description[0].factors) == len(
-            self.variables
-        )
+        if len(self.description) != 1:
+            return False
+        return len(self.description[0].factors) == len(self.variables)
+
+    @property
+    def parts(self) -> list[Part]:
+        """The different parts of all its factors."""
+        return list(dict.fromkeys(part for factor in self._factors() for _, part in factor))
 
     @property
     def has_density(self) -> bool:
         return all(map(self.has_density_in, self.variables))
 
     def has_density_in(self, v: Symbol) -> bool:
-        factors = (factor for _, factors in self.description for factor in factors)
-        return not any(
-            p.may_have_steps and v in p.variables for factor in factors for _, p in factor
-        )
+        """Whether the run time `v` is sure to have no point masses."""
+        parts = (part for factor in self._factors() for _, part in factor)
+        return not any(part.may_have_steps and v in part.variables for part in parts)
 
     def may_jump_in(self, n: int) -> bool:
         """Whether an expectation can have a step in timeout n."""
         return not self.has_density_in(self.variables[n])
 
     def under(self, assumptions: Assumptions) -> "Law":
-        """The same law, for work whose further assumptions must stay its own."""
-        if not assumptions.witnesses[0]:
+        """The same law, for work whose further assumptions must not reach this one."""
+        if not assumptions.parameters:
             return self
         integrator = self.engine.integrator.fork()
         return replace(
@@ -98,9 +99,10 @@ class Law:
         order = [*order, *(i for i in range(len(self.variables)) if i not in order)]
         return replace(self, variables=tuple(self.variables[i] for i in order))
 
-    def block(self, part: Part) -> Any:
-        pairs = zip(self.variables, self.timeouts, strict=True)
-        return self.engine.block(part, {v: t for v, t in pairs if v in part.variables})
+    def block(self, part: Part) -> Block:
+        """The block of one part, without its weight."""
+        ((_, block),) = self._make_blocks(((S.One, part),))
+        return block
 
     def expect(self, roles: Sequence[Role]) -> list[Factorization]:
         """The expectation with the first variables in these roles, and the rest left free."""
@@ -111,42 +113,25 @@ class Law:
         ]
 
     def methods(self, roles: Sequence[Role], v: Symbol) -> list[str]:
-        """What closed the integral over `v` in that expectation."""
+        """The methods that closed the integral over `v` in that expectation."""
         role_of = dict(zip(self.variables, roles, strict=False))
-        parts = (
-            part for _, factors in self.description for factor in factors for _, part in factor
-        )
-        found: list[str] = []
-        for part in (part for part in parts if v in part.variables and part.time is None):
-            own = tuple(role_of.get(w, Role.ANY) for w in self.variables if w in part.variables)
-            found += self.block(part).methods(own, v)
-        return list(dict.fromkeys(found))
+        methods: list[str] = []
+        for factor in self._factors():
+            if v in variables_of(factor):
+                for _, block in self._blocks_of(factor):
+                    methods += block.methods(self._roles_in(factor, role_of), v)
+        return list(dict.fromkeys(methods))
 
     def of_factor(self, factor: Factor, role_of: dict[Symbol, Role]) -> tuple[Piece, ...]:
         """The expectation under one factor of the law."""
-        own = factor[0][1].variables
-        roles = tuple(role_of.get(v, Role.ANY) for v in self.variables if v in own)
-        # A factor may be long, and slow to hash. The description keeps it alive.
-        if (key := (id(factor), roles)) not in self._found:
-            plain = ((weight, part) for weight, part in factor if part.time is None)
-            parts = [multiply(self.block(part).expect(roles), weight) for weight, part in plain]
-            if len(parts) < len(factor):
-                parts += [multiply(m.expect(*roles), w) for w, m in self._point_masses(factor)]
-            self._found[key] = tuple(piece for part in parts for piece in part)
-        return self._found[key]
-
-    def _point_masses(self, factor: Factor) -> list[tuple[Expr, PointMasses]]:
-        """Those of a factor, together as far as their weights are rational multiples of one."""
-        if id(factor) not in self._masses:
-            t = self.timeouts[self.variables.index(factor[0][1].variables[0])]
-            groups: dict[Expr, list[tuple[Expr, Expr]]] = {}
-            for weight, part in (pair for pair in factor if pair[1].time is not None):
-                number, rest = weight.as_coeff_Mul(rational=True)
-                groups.setdefault(rest, []).append((number, part.time))
-            self._masses[id(factor)] = [
-                (rest, PointMasses(masses, t, self.assumptions)) for rest, masses in groups.items()
-            ]
-        return self._masses[id(factor)]
+        roles = self._roles_in(factor, role_of)
+        if (key := (id(factor), roles)) not in self._of_factors:
+            self._of_factors[key] = tuple(
+                piece
+                for weight, block in self._blocks_of(factor)
+                for piece in multiply(block.expect(roles), weight)
+            )
+        return self._of_factors[key]
 
     def constant(self, roles: Sequence[Role]) -> Expr:
         """An expectation in which no timeout has a part."""
@@ -158,7 +143,7 @@ class Law:
 
     def pieces(self, roles: Sequence[Role], t: Symbol | None) -> list[Piece]:
         """An expectation in which only the timeout `t` has a part, as pieces on its line."""
-        found = []
+        summands = []
         everywhere = Cell.orthant([] if t is None else [t], self.assumptions)
         for weight, factors in self.expect(roles):
             pieces = [Piece(weight, everywhere)]
@@ -168,18 +153,37 @@ class Law:
                     for so_far, outer in pieces
                     for expr, cell in factor
                 ]
-            found += pieces
-        finite = merged(piece for piece in found if piece.expr not in INFINITIES)
-        return finite + [piece for piece in found if piece.expr in INFINITIES]
+            summands += pieces
+        finite = merged(piece for piece in summands if piece.expr not in INFINITIES)
+        return finite + [piece for piece in summands if piece.expr in INFINITIES]
+
+    def _factors(self) -> Iterator[Factor]:
+        return (factor for _, factors in self.description for factor in factors)
+
+    def _roles_in(self, factor: Factor, role_of: dict[Symbol, Role]) -> tuple[Role, ...]:
+        variables = variables_of(factor)
+        return tuple(role_of.get(v, Role.ANY) for v in self.variables if v in variables)
+
+    def _blocks_of(self, factor: Factor) -> list[tuple[Expr, Block]]:
+        if id(factor) not in self._blocks:
+            self._blocks[id(factor)] = self._make_blocks(factor)
+        return self._blocks[id(factor)]
+
+    def _make_blocks(self, factor: Factor) -> list[tuple[Expr, Block]]:
+        variables, pairs = variables_of(factor), zip(self.variables, self.timeouts, strict=True)
+        timeouts = {v: t for v, t in pairs if v in variables}
+        return self.engine.blocks_of(factor, timeouts, self.engine)
 
     def _product(self, left: Expr, right: Expr, cell: Cell, t: Symbol | None) -> Expr:
+        """Of two factors that are not zero, of which `right` holds on `cell`."""
         if left is S.One or right is S.One:
             return right if left is S.One else left
         if left.is_Rational and right.is_Rational:
             return left * right
         if left in INFINITIES or right in INFINITIES:
-            negative = [self.assumptions.signs(factor) == {-1} for factor in (left, right)]
-            return -oo if sum(negative) % 2 else oo
+            is_left_negative = self.assumptions.signs(left) == {-1}
+            is_right_negative = self.assumptions.signs(right) == {-1}
+            return oo if is_left_negative == is_right_negative else -oo
         # The sum that varies stays a flat sum, so that its terms can meet their like.
         if t in symbols_of(left) or not (t in symbols_of(right) or _line_of(cell, t)):
             left, right = right, left
@@ -187,6 +191,7 @@ class Law:
 
 
 def _line_of(cell: Cell, t: Symbol | None) -> Cell | None:
+    """The range of the timeout `t` in the cell; None if that is no variable of it."""
     if len(cell.bounds) == 1 and cell.bounds[0][0] is t:
         return cell
     bounds = tuple(bound for bound in cell.bounds if bound[0] == t)

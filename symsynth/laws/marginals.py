@@ -1,27 +1,24 @@
-"""Laws given as a list of independent marginals, and mixtures of laws."""
+"""Laws given as a list of independent marginals, and mixtures of laws.
+
+They are read into a tree of `Node`s, whose leaves are formulas and constant times.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy import DiracDelta, Expr, Symbol
+from sympy import Expr, Symbol
 
 from symsynth.core.errors import InputError
-from symsynth.core.exact import exactly
-from symsynth.core.expressions import special, substitute, symbols_of
+from symsynth.core.expressions import substitute, symbols_of
 from symsynth.core.storage import stored
 from symsynth.core.symbols import x
-from symsynth.laws import scipy_marginals
+from symsynth.laws import scipy_marginals, sympy_marginals
 from symsynth.laws.description import Hazard, Part
-from symsynth.laws.reading import STAND_INS, Reader, random_symbols
+from symsynth.laws.reading import STAND_INS, Reader
+from symsynth.laws.sources import random_symbols
 from symsynth.notation import Kind, left_side
-
-# SymPy 1.14 gives both of these the whole half-line.
-_MISSTATED_SUPPORTS = {
-    "FrechetDistribution": lambda law: sp.Interval(law.m, sp.oo),
-    "KumaraswamyDistribution": lambda law: sp.Interval(0, 1),
-}
 
 
 @stored
@@ -43,16 +40,22 @@ class Mixture:
 
 
 class Constant(NamedTuple):
+    """A run that always takes the same time, which may be infinite."""
+
     variable: Symbol
     time: Expr
 
 
 class Weighted(NamedTuple):
+    """A mixture of nodes."""
+
     weights: tuple[Expr, ...]
     laws: tuple[Any, ...]
 
 
 class Independent(NamedTuple):
+    """A product of nodes, one for each run time."""
+
     laws: tuple[Any, ...]
 
 
@@ -68,13 +71,13 @@ def frozen(source: Any) -> Any:
     if is_list(source):
         return tuple(map(frozen, source))
     if scipy_marginals.is_from_scipy(source):
-        # Bound, its x cannot be taken for a parameter of that name.
+        # Inside a Lambda, its x cannot be taken for a parameter of that name.
         return sp.Lambda(x, scipy_marginals.density_of(source))
     return source._sympy_() if _is_fitted(source) else source
 
 
 def frozen_survival(source: Any) -> Any:
-    """The same for `survival=`, where the density of a distribution would pass for the function."""
+    """Such a copy for `survival=`. A distribution is refused: it would be read by its density."""
     is_random = isinstance(source, sp.Basic) and bool(random_symbols(source))
     if is_random or scipy_marginals.is_from_scipy(source) or _is_fitted(source):
         raise InputError(
@@ -90,6 +93,7 @@ def frozen_lists(source: Any) -> Any:
 
 
 def _is_fitted(source: object) -> bool:
+    """Whether it is a result of `fit`, whose classes lie in a layer above this one."""
     return hasattr(source, "_sympy_") and hasattr(source, "density")
 
 
@@ -104,6 +108,7 @@ def algorithms_in(source: object) -> int | None:
 
 
 def read_joint(source: Any, variables: tuple[Symbol, ...], reader: Reader) -> Node:
+    """A list of marginals, or a mixture of such lists."""
     if isinstance(source, Mixture):
         laws = tuple(read_joint(law, variables, reader) for _, law in source.components)
         return Weighted(tuple(reader.read(p) for p, _ in source.components), laws)
@@ -115,27 +120,46 @@ def read_joint(source: Any, variables: tuple[Symbol, ...], reader: Reader) -> No
 
 
 def read_marginal(source: Any, v: Symbol, reader: Reader) -> Node:
+    """The distribution of the run time `v`, in any of the forms that a marginal can have."""
     if isinstance(source, Mixture):
         laws = tuple(read_marginal(law, v, reader) for _, law in source.components)
         return Weighted(tuple(reader.read(p) for p, _ in source.components), laws)
     if isinstance(source, int | float | sp.Rational):
         return Constant(v, reader.read(source))
     if isinstance(source, sp.Basic) and random_symbols(source):
-        return Part((v,), reader.read(_density_of(source, v, reader.variables)))
+        return Part((v,), reader.read(sympy_marginals.density_of(source, v, reader.variables)))
     if isinstance(source, sp.Lambda) and source.variables == (x,):
         return Part((v,), reader.read(substitute(source.expr, {x: v})))
+    return _read_formula(source, v, reader)
+
+
+def _read_formula(source: Any, v: Symbol, reader: Reader) -> Part | Constant:
+    """A density in whichever letter it is written, or a constant time if it has no run time."""
     left = left_side(source)
-    if reader.variables[1:] and {Kind.DENSITY, Kind.MEAN}.isdisjoint(left.kinds or [Kind.MEAN]):
+    is_density = not left.kinds or Kind.DENSITY in left.kinds or Kind.MEAN in left.kinds
+    if len(reader.variables) > 1 and not is_density:
         raise InputError(
             f"the left side names a {left.kinds[0].value}, but a marginal in a list is a density; "
             "give the product of the survival functions as survival= (--survival)"
         )
     named = left.arguments[:1]
     others = [name for name in reader.variables if name not in named]
-    own = replace(reader, variables=(*named, *others)) if named else reader
-    expr = own.read(source, states_ranges=True)
+    with_named = replace(reader, variables=(*named, *others)) if named else reader
+    expr = with_named.read(source, states_ranges=True)
     if named and {s.name for s in symbols_of(expr)}.isdisjoint(others):
         return Part((v,), substitute(expr, {s: v for s in symbols_of(expr) if s.name in named}))
+    if (time := _run_time_in(expr, v, reader)) is not None:
+        return Part((v,), substitute(expr, {time: v}))
+    if any(symbols_of(node) for node in _non_constant_parts(expr)):
+        raise InputError(
+            f"the marginal of {v} holds none of x, y, z, t, but is no plain constant time; "
+            "write it in one of those, or name the run times with `variables`"
+        )
+    return Constant(v, expr)
+
+
+def _run_time_in(expr: Expr, v: Symbol, reader: Reader) -> Symbol | None:
+    """The symbol that stands for `v`. Beside a run time, a mere stand-in is a parameter."""
     times = [s for s in symbols_of(expr) if s.name in (*STAND_INS, *reader.variables)]
     if len(times) > 1:
         spare = STAND_INS if reader.is_named else ("t",)
@@ -143,12 +167,7 @@ def read_marginal(source: Any, v: Symbol, reader: Reader) -> Node:
     if len(times) > 1:
         names = " and ".join(sorted(s.name for s in times))
         raise InputError(f"a marginal is a density in one run time, but that of {v} holds {names}")
-    if not times and any(symbols_of(node) for node in _non_constant_parts(expr)):
-        raise InputError(
-            f"the marginal of {v} holds none of x, y, z, t, but is no plain constant time; "
-            "write it in one of those, or name the run times with `variables`"
-        )
-    return Part((v,), substitute(expr, {times[0]: v})) if times else Constant(v, expr)
+    return times[0] if times else None
 
 
 def _non_constant_parts(expr: Expr) -> list[Expr]:
@@ -157,53 +176,10 @@ def _non_constant_parts(expr: Expr) -> list[Expr]:
 
 
 def expressions_in(node: Node) -> Iterable[Expr]:
-    if isinstance(node, Part | Hazard | Constant):
-        return [node[1]]
-    own = node.weights if isinstance(node, Weighted) else ()
-    return [*own, *(expr for law in node.laws for expr in expressions_in(law))]
-
-
-def _density_of(expr: Expr, v: Symbol, run_times: Iterable[str]) -> Expr:
-    """The density of a·X + b, from the distribution of X itself."""
-    random, *others = random_symbols(expr)
-    u = sp.Dummy()
-    line = expr.xreplace({random: u})
-    line = line.xreplace(exactly(line))
-    scale, shift = line.diff(u), line.subs(u, 0)
-    distribution = getattr(random.pspace, "distribution", None)
-    if others or scale.has(u) or not scale.is_positive or distribution is None:
-        raise InputError(f"{expr} must be one random variable, scaled and shifted at most")
-    if random_symbols(distribution):
-        raise InputError(f"a parameter of {expr} is itself random; give the density of the mixture")
-    if taken := {s.name for s in (line.free_symbols | distribution.free_symbols)} & {*run_times}:
-        raise InputError(
-            f"the parameter {min(taken)} of {expr} has the name of a run time; rename it, "
-            "or name the run times with `variables`"
-        )
-    distribution = distribution.xreplace(exactly(distribution))
-    if random.pspace.is_Finite:
-        if not hasattr(distribution.dict, "items"):
-            raise InputError(f"the number of values of {expr} must be a number, not a symbol")
-        masses = distribution.dict.items()
-        return sp.Add(*(p * special(DiracDelta, v - scale * k - shift) for k, p in masses))
-    if not (random.pspace.is_Continuous and isinstance(support := distribution.set, sp.Interval)):
-        raise InputError(f"{expr} must be continuous, or take finitely many values")
-    if type(distribution).__name__ in _MISSTATED_SUPPORTS:
-        support = _MISSTATED_SUPPORTS[type(distribution).__name__](distribution)
-    low, high = scale * support.start + shift, scale * support.end + shift
-    if low.is_extended_negative:
-        raise InputError(f"{expr} can be negative, which a run time cannot")
-    density = distribution.pdf((v - shift) / scale) / scale
-    density = density.replace(sp.Sum, lambda *args: _written_out(sp.Sum(*args), v, high))
-    inside = sp.And(v > low, v < high)
-    return density if inside is sp.true else sp.Piecewise((density, inside), (0, True))
-
-
-def _written_out(total: sp.Sum, v: Symbol, greatest: Expr) -> Expr:
-    """A sum up to floor(g(v)), with a condition on each term."""
-    k, first, last = total.limits[-1]
-    most = last.subs(v, greatest)
-    if not (isinstance(last, sp.floor) and first.is_Integer and most.is_Integer and most < 200):
-        raise InputError("a distribution whose density is a series is not supported")
-    terms = ((total.function.subs(k, n), last.args[0] >= n) for n in range(first, most + 1))
-    return sp.Add(*(sp.Piecewise(term, (0, True)) for term in terms))
+    """All formulas, times and weights of the tree."""
+    if isinstance(node, Part | Hazard):
+        return [node.expr]
+    if isinstance(node, Constant):
+        return [node.time]
+    weights = node.weights if isinstance(node, Weighted) else ()
+    return [*weights, *(expr for law in node.laws for expr in expressions_in(law))]

@@ -15,7 +15,12 @@ from symsynth.simplify import short_constant
 
 
 def single_mean(model: Model, index: int) -> tuple[Expr, list[Basic]]:
-    """The mean as a formula, and the conditions that exclude its poles."""
+    """The mean as a formula, and the conditions that exclude its poles.
+
+    What the mean needs beyond the model's assumptions, such as a > 1 for a Pareto tail, must not
+    narrow ET. So it becomes the condition of a case. The other case is ∞ where that is shown, and
+    else the integral.
+    """
     law, given, roles = model.law, model.law.assumptions, [*[Role.ANY] * index, Role.WHOLE]
     assumptions = given.fork()
     value = law.under(assumptions).constant(roles)
@@ -24,8 +29,8 @@ def single_mean(model: Model, index: int) -> tuple[Expr, list[Basic]]:
     otherwise = oo
     for condition in needed:
         contrary = given.fork()
-        possible = contrary.require(condition.lts - condition.gts)
-        if possible and not _is_infinite(law.under(contrary), roles):
+        is_possible = contrary.require(condition.lts - condition.gts)
+        if is_possible and not _is_infinite(law.under(contrary), roles):
             otherwise = _as_integral(model, index)
     return Piecewise((value, And(*needed)), (otherwise, True)) if needed else value, poles
 

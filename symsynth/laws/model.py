@@ -1,4 +1,8 @@
-"""A distribution that has passed validation, with what was assumed on the way."""
+"""A distribution that has passed validation, with what was assumed on the way.
+
+Validation takes the favourable sign wherever one is open. That choice may itself be what makes the
+formula no distribution, so a refusal stands only after the other choices have been tried.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,13 +19,13 @@ from symsynth.core.symbols import tau
 from symsynth.integration.integrator import Integrator
 from symsynth.integration.sympy_fallback import SympyFallback
 from symsynth.laws import marginals
+from symsynth.laws.block_kinds import blocks_of
 from symsynth.laws.building import LawBuilder
 from symsynth.laws.kinds import without_ranges
 from symsynth.laws.law import Engine, Law
 from symsynth.laws.positivity import sign_on
 from symsynth.laws.problem import Problem, Reading
 from symsynth.laws.reading import Reader
-from symsynth.laws.series import SeriesBlock
 from symsynth.notation import Kind
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
@@ -29,7 +33,10 @@ from symsynth.regions.parameter_regions import alternatives
 from symsynth.regions.signs import NONNEGATIVE
 from symsynth.render.text import plain
 
+# How many choices of signs are tried.
 _MOST_ATTEMPTS = 8
+# The letter that stands in where the user's distribution has taken ours.
+_OTHER_LETTER = {"f": "p", "g": "q", "m": "w"}
 
 # The last algorithm has no timeout. This stands in for one in P(T > t) and in other orders.
 _LAST = Dummy("t", positive=True)
@@ -41,7 +48,7 @@ class Model:
 
     reader: Reader
     parameters: list[Symbol]
-    # Those that normalising has cancelled.
+    # The parameters that normalising has cancelled.
     cancelled: tuple[Symbol, ...]
     law: Law
     # The density or the survival function, as it is shown.
@@ -54,17 +61,18 @@ class Model:
     notes: tuple[Step, ...]
     # Whether some parameter values may spoil the law without breaking a condition.
     may_be_negative: bool
-    # `written` is `shape` over `mass`, unless that is 1.
+    # `written` is `shape` divided by `mass`, which is 1 unless the law was normalised.
     mass: Expr
     shape: Expr
 
     @property
     def is_survival(self) -> bool:
+        """Whether `written` is a survival function, as it is for all kinds but a density."""
         return self.kind is not Kind.DENSITY
 
     @property
     def named_parameters(self) -> list[Symbol]:
-        """All that the user wrote, and may give values to."""
+        """All parameters that the user wrote, and may give values to."""
         return sorted([*self.parameters, *self.cancelled], key=default_sort_key)
 
     @property
@@ -74,7 +82,7 @@ class Model:
 
     @property
     def narrowed(self) -> list[Symbol]:
-        """Those of them whose stated range also holds other values."""
+        """The parameters that were taken as positive although their stated range holds more."""
         return [p for p in self.taken_as_positive if p.name in self.reader.narrowed]
 
     @property
@@ -85,7 +93,7 @@ class Model:
 
     @property
     def shown(self) -> Expr:
-        """`written` without those, which are no part of its support."""
+        """`written` without the `ranges`, which are no part of its support."""
         return without_ranges(self.written, self.ranges)
 
     @property
@@ -98,7 +106,7 @@ class Model:
         taken = {f.func.__name__ for f in self.written.atoms(Function)}
         taken |= {symbol.name for symbol in self.written.free_symbols}
         numbered = (f"{name}_{i}" for i in range(len(taken) + 1))
-        names = (name, {"f": "p", "g": "q", "m": "w"}.get(name, name), *numbered)
+        names = (name, _OTHER_LETTER.get(name, name), *numbered)
         return Function(next(candidate for candidate in names if candidate not in taken))
 
     def public(self, item: Any) -> Any:
@@ -119,32 +127,37 @@ class Model:
         # A condition met with equality may close a cell.
         if not all(substitute(getattr(c, "strict", c), values) is S.true for c in conditions):
             return False
-        region = Cell.orthant(list(self.law.variables), Assumptions(()))
-        density = substitute(self.written, values)
         if not self.may_be_negative:
             return True
-        return not self.is_survival and sign_on(density, region, {}).is_proven
+        if self.is_survival:
+            return False
+        region = Cell.orthant(list(self.law.variables), Assumptions(()))
+        return sign_on(substitute(self.written, values), region, {}).is_proven
 
     @classmethod
     def of(
         cls, problem: Problem, algorithms: range, seconds: float, given: Sequence[Expr]
     ) -> "Model":
-        """SymPy's general integrator may take `seconds` in all. Each of `given` is positive."""
+        """The first reading of the problem that is a valid law for so many algorithms.
+
+        SymPy's general integrator may take `seconds` in all. Each of `given` is assumed positive.
+        """
         errors = []
         for candidate, kind in product(problem.alternatives(algorithms), problem.kinds):
             try:
-                return cls._of(candidate, candidate.read(algorithms, (), kind), seconds, given)
+                reading = candidate.read(algorithms, (), kind)
+                return cls._of_reading(candidate, reading, seconds, given)
             except InputError as error:
                 errors.append(error)
         raise errors[0]
 
     @classmethod
-    def _of(
+    def _of_reading(
         cls, problem: Problem, reading: Reading, seconds: float, given: Sequence[Expr]
     ) -> "Model":
+        """The model under the first choice of signs for which the reading is a law."""
         pending = [tuple(given)]
         refusals: list[tuple[SymsynthError, Assumptions]] = []
-        # What was assumed about the parameters may be what makes the expression no law.
         while pending and len(refusals) < _MOST_ATTEMPTS:
             tried, assumptions = pending.pop(0), Assumptions(reading.parameters)
             try:
@@ -169,40 +182,41 @@ class Model:
         given: Sequence[Expr],
         assumptions: Assumptions,
     ) -> "Model":
+        """One attempt, which adds `given` and all that validation needs to `assumptions`."""
         variables, overhead = reading.variables, reading.overhead
         for expr in given:
             if symbols_of(expr) <= set(reading.parameters) and not assumptions.require(expr):
                 kind = UndecidedError if 1 in assumptions.signs(expr) else InputError
                 raise kind("the conditions cannot all hold")
-        usable = symbols_of(overhead).isdisjoint(variables) and not overhead.has(S.Infinity)
-        if not (usable and assumptions.require(overhead, NONNEGATIVE)):
+        is_usable = symbols_of(overhead).isdisjoint(variables) and not overhead.has(S.Infinity)
+        if not (is_usable and assumptions.require(overhead, NONNEGATIVE)):
             raise InputError(f"the overhead must be a finite time that is not negative: {overhead}")
         timeouts = timeout_symbols(len(variables))
-        engine = Engine(assumptions, Integrator(SympyFallback(seconds)), SeriesBlock)
+        engine = Engine(assumptions, Integrator(SympyFallback(seconds)), blocks_of)
         builder = LawBuilder(dict(zip(variables, timeouts, strict=True)), engine, problem.normalize)
         description, written = builder.build(reading.node)
+        # Each law of a mixture has a mass of its own.
+        is_mixture = isinstance(problem.law, marginals.Mixture)
+        mass, shape = (S.One, written) if is_mixture else builder.normalised
         return cls(
-            reading.reader,
-            reading.parameters,
-            reading.cancelled,
-            Law(description, variables, timeouts, engine),
-            written,
-            reading.kind,
-            overhead,
-            reading.settings,
-            tuple(builder.conditions),
-            tuple(dict.fromkeys([*reading.notes, *builder.notes])),
-            builder.may_be_negative,
-            *(
-                (S.One, written)
-                if isinstance(problem.law, marginals.Mixture)
-                else builder.normalised
-            ),
+            reader=reading.reader,
+            parameters=reading.parameters,
+            cancelled=reading.cancelled,
+            law=Law(description, variables, timeouts, engine),
+            written=written,
+            kind=reading.kind,
+            overhead=overhead,
+            settings=reading.settings,
+            conditions=tuple(builder.conditions),
+            notes=tuple(dict.fromkeys([*reading.notes, *builder.notes])),
+            may_be_negative=builder.may_be_negative,
+            mass=mass,
+            shape=shape,
         )
 
 
 def timeout_symbols(count: int) -> tuple[Symbol, ...]:
-    """One for each of so many algorithms."""
+    """The symbol of a timeout for each of so many algorithms."""
     if count <= 2:
         return (tau, _LAST)[:count]
     return (*(Symbol(f"tau_{n}", positive=True) for n in range(1, count)), _LAST)

@@ -29,11 +29,13 @@ def stays_above(law: Law, start: Sequence[Expr], rates: Sequence[Expr], level: E
     cell = Cell.orthant([s], law.assumptions)
     with suppress(UndecidedError):
         excess = branch_near(survival_at(law, position), s, oo, -1, cell) - level
+        # Without its integrals, the excess may be plainly positive or have a leading term.
         moving = [node for node in excess.atoms(Integral) if depends(node, s)]
         if signs(substitute(excess, _positive_stand_ins(moving))) == POSITIVE:
             return True
         if not moving:
             return sign_near(excess, s, oo, -1, cell) == 1
+        # Else a positive limit will do, because the excess falls towards it.
         if not any(depends(node.function, s) for node in moving):
             settled = substitute(excess, {node: _at_infinity(node) for node in moving})
             normal = sum_terms(NormalForm(s, cell, lenient=True)(settled))
@@ -47,7 +49,7 @@ def never_finishes(law: Law) -> bool:
 
 
 def _positive_stand_ins(integrals: Sequence[Integral]) -> dict[Integral, Dummy]:
-    """For those that are plainly positive, like the tail of a density."""
+    """A positive symbol for each integral that is plainly positive, like the tail of a density."""
     return {
         node: Dummy(positive=True)
         for node in integrals
@@ -57,7 +59,7 @@ def _positive_stand_ins(integrals: Sequence[Integral]) -> dict[Integral, Dummy]:
 
 def _at_infinity(integral: Integral) -> Expr:
     """The limit of a probability, of which only the ends of the range move."""
-    limits = [substitute(limit, {_ELAPSED: oo}) for limit in integral.limits]
+    limits = [substitute(ends, {_ELAPSED: oo}) for ends in integral.limits]
     if any(low is oo for _, low, _ in limits):
         return S.Zero
     return integral.func(integral.function, *limits)

@@ -1,4 +1,8 @@
-"""What the user asked for, and how it is read."""
+"""What the user asked for, and how it is read.
+
+Which names are run times and which are parameters comes, in this order, from `variables`, from the
+left side of the formula, and from the usual names x, y and z.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -65,39 +69,59 @@ class Problem:
     def read(
         self, algorithms: range, signed: tuple[str, ...] = (), kind: Kind | None = None
     ) -> "Reading":
-        """For so many algorithms. `signed` are further names to read as real."""
+        """The problem as exact expressions, for a number of algorithms in this range.
+
+        `signed` are further names to read as real. By default the kind is the likeliest.
+        """
         listed, left = marginals.algorithms_in(self.law), left_side(self.law)
-        count, kind = (
-            listed or (algorithms[0] if len(algorithms) == 1 else None),
-            kind or self.kinds[0],
-        )
-        if self.is_survival and (
-            marginals.is_list(self.law) or isinstance(self.law, marginals.Mixture)
-        ):
+        # The number of algorithms, unless only the formula can tell.
+        count = listed or (algorithms[0] if len(algorithms) == 1 else None)
+        kind = kind or self.kinds[0]
+        is_compound = marginals.is_list(self.law) or isinstance(self.law, marginals.Mixture)
+        if self.is_survival and is_compound:
             raise InputError("a survival function is one expression; multiply independent ones")
         taken = (*self.real, *signed, *self.values, *left.parameters)
-        usual = (
-            usual_variables(count) if count else [n for n in usual_variables(3) if n not in taken]
-        )
         named = self.variables or kinds.named_times(left, count)
-        names = named or tuple(usual)
+        names = named or _usual_names(count, taken)
         _check_count(names, count, algorithms)
         reader = Reader(names, (*self.real, *signed), self.values, bool(named))
         node: marginals.Node
-        if count is None or kind is not Kind.DENSITY:
-            if count == 1 and not named and (time := _only_time(self.law, left, taken)) != "x":
-                return replace(self, variables=(time,)).read(algorithms, signed, kind)
-            expr = reader.read(self.law, states_ranges=True)
-            names = named or (names if count else variables_in(expr, names))
-            _check_count(names, count, algorithms)
-            variables = reader.settle(names)
-            node = kinds.described(expr, kind, variables)
-        else:
+        if count is not None and kind is Kind.DENSITY:
             variables = reader.settle(names)
             node = marginals.read_joint(self.law if listed else (self.law,), variables, reader)
+            return self._completed(reader, node, variables, kind, left)
+        if count == 1 and not named and (time := _only_time(self.law, left, taken)) != "x":
+            return replace(self, variables=(time,)).read(algorithms, signed, kind)
+        expr = reader.read(self.law, states_ranges=True)
+        if not named and count is None:
+            names = variables_in(expr, names)
+            _check_count(names, count, algorithms)
+        variables = reader.settle(names)
+        node = kinds.described(expr, kind, variables)
+        return self._completed(reader, node, variables, kind, left)
+
+    def _completed(
+        self,
+        reader: Reader,
+        node: marginals.Node,
+        variables: tuple[Symbol, ...],
+        kind: Kind,
+        left: LeftSide,
+    ) -> "Reading":
+        """The reading of a distribution, with the overhead, the settings and the parameters."""
         overhead = reader.read(self.overhead)
         settings = self.read_settings(reader, variables)
         parameters = _parameters(node, variables, overhead, settings)
+        self._check_names(node, variables, parameters)
+        is_plain = kind is Kind.DENSITY and {*left.kinds} <= {Kind.DENSITY, Kind.MEAN}
+        notes = [] if is_plain or self.is_survival else [prose("Read as a {}.", kind.value)]
+        reading = Reading(reader, node, variables, parameters, overhead, settings, kind, notes)
+        return _without_cancelled_parameters(reading) if self.normalize else reading
+
+    def _check_names(
+        self, node: marginals.Node, variables: Sequence[Symbol], parameters: Sequence[Symbol]
+    ) -> None:
+        """Refuses the name of a timeout, and options for names that the law does not have."""
         for symbol in (*variables, *parameters):
             if is_timeout(symbol.name):
                 raise InputError(f"{symbol} names the timeout; give the parameter another name")
@@ -109,14 +133,17 @@ class Problem:
             raise InputError(
                 f"{unused[0]} can have a value only once its sum has numbers for limits"
             )
-        is_plain = kind is Kind.DENSITY and {*left.kinds} <= {Kind.DENSITY, Kind.MEAN}
-        notes = [] if is_plain or self.is_survival else [prose("Read as a {}.", kind.value)]
-        reading = Reading(reader, node, variables, parameters, overhead, settings, kind, notes)
-        return _without_cancelled_parameters(reading) if self.normalize else reading
 
     def read_settings(self, reader: Reader, variables: Sequence[Symbol]) -> Tuple:
         """What else a policy needs, which may hold parameters and timeouts."""
         return Tuple()
+
+
+def _usual_names(count: int | None, parameters: Sequence[str]) -> tuple[str, ...]:
+    """Those of so many run times; for an unknown number, x, y and z unless they are parameters."""
+    if count:
+        return usual_variables(count)
+    return tuple(name for name in usual_variables(3) if name not in parameters)
 
 
 def _parameters(
@@ -128,13 +155,13 @@ def _parameters(
 
 
 def _without_cancelled_parameters(reading: "Reading") -> "Reading":
-    """The distribution is left as it was written unless that frees it of a parameter."""
+    """Without the factors that normalising cancels, but only if a parameter goes with them."""
     node = without_overall_factors(reading.node, reading.variables)
-    left = _parameters(node, reading.variables, reading.overhead, reading.settings)
-    cancelled = tuple(p for p in reading.parameters if p not in left)
+    remaining = _parameters(node, reading.variables, reading.overhead, reading.settings)
+    cancelled = tuple(p for p in reading.parameters if p not in remaining)
     if not cancelled:
         return reading
-    return replace(reading, node=node, parameters=left, cancelled=cancelled)
+    return replace(reading, node=node, parameters=remaining, cancelled=cancelled)
 
 
 def _only_time(law: Any, left: LeftSide, parameters: Sequence[str]) -> str:
@@ -142,8 +169,8 @@ def _only_time(law: Any, left: LeftSide, parameters: Sequence[str]) -> str:
     if left.arguments:
         return left.arguments[0]
     names = {symbol.name for symbol in symbols_of(Reader(("x",)).read(law))} - {*parameters}
-    found = [name for name in STAND_INS if name in names]
-    return found[0] if len(found) == 1 else "x"
+    candidates = [name for name in STAND_INS if name in names]
+    return candidates[0] if len(candidates) == 1 else "x"
 
 
 def _check_count(names: Sequence[str], count: int | None, allowed: range) -> None:
@@ -158,6 +185,8 @@ def _check_count(names: Sequence[str], count: int | None, allowed: range) -> Non
 
 @dataclass(frozen=True)
 class Reading:
+    """A problem as exact expressions, not yet validated."""
+
     reader: Reader
     node: marginals.Node
     variables: tuple[Symbol, ...]

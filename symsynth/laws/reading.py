@@ -1,40 +1,43 @@
-"""From what the user gave to an exact expression in known symbols."""
+"""From what the user gave to an exact expression in known symbols.
 
-import numbers
+SymPy takes two symbols of one name as different if their assumptions differ. So one `Reader` reads
+all that belongs to a problem, and gives each name one symbol.
+"""
+
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-import mpmath
 import sympy as sp
 from sympy import Basic, Expr, Symbol
-from sympy.logic.boolalg import Boolean
 
 from symsynth.core import sums
 from symsynth.core.errors import InputError
-from symsynth.core.exact import exactly, rational
+from symsynth.core.exact import exactly
 from symsynth.core.expressions import size, substitute, symbols_of
 from symsynth.core.public_forms import internal_form
 from symsynth.core.symbols import positive_symbol
 from symsynth.laws.kinds import support_of
+from symsynth.laws.sources import as_expression, is_condition
 from symsynth.notation import NOT_A_FORMULA, ClaimContext, canonical_name, parse
 
 Source: TypeAlias = str | Basic | float
 Name: TypeAlias = str | Symbol
 
-MAX_DEPTH = 100
-MAX_EXPONENT = 100_000
 # A marginal density may be written in any of these, whichever algorithm it belongs to.
 STAND_INS = ("x", "y", "z", "t")
 _INDEXED = re.compile(r"[xt]_?(\d+)")
 _TIMEOUT = re.compile(r"tau(_\d+)?")
+_POSITIVE = sp.Interval.open(0, sp.oo)
+# A polynomial under a root is searched for square factors only below this size and exponent.
+_RADICAND_SIZE_LIMIT, _RADICAND_EXPONENT_LIMIT = 60, 9
 
 
 def name_of(name: Name) -> str:
+    """The one spelling of a name that is given as text or as a symbol."""
     if isinstance(name, Symbol):
         return name.name
     if isinstance(name, sp.Indexed):
@@ -45,6 +48,7 @@ def name_of(name: Name) -> str:
 
 
 def names_of(names: Name | Iterable[Name]) -> tuple[str, ...]:
+    """From one name, a list of them, or text such as "a, b"."""
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     return tuple(map(name_of, names if isinstance(names, Iterable) else [names]))
@@ -54,10 +58,8 @@ def is_timeout(name: str) -> bool:
     return bool(_TIMEOUT.fullmatch(name.replace("τ", "tau")))
 
 
-_POSITIVE = sp.Interval.open(0, sp.oo)
-
-
 def usual_variables(count: int) -> tuple[str, ...]:
+    """The names of so many run times, where the user gives none."""
     return ("x", "y", "z")[:count] if count <= 3 else tuple(f"x_{i + 1}" for i in range(count))
 
 
@@ -74,6 +76,7 @@ def variables_in(expr: Expr, candidates: Sequence[str]) -> tuple[str, ...]:
 class Reader:
     """Reads expressions so that each name is one symbol, positive unless something else is said."""
 
+    # The names of the run times, and of the parameters that may have any sign.
     variables: Sequence[str]
     real: Sequence[str] = ()
     values: Mapping[str, Expr] = field(default_factory=dict)
@@ -82,6 +85,7 @@ class Reader:
     # The caller's own symbols that had no assumptions, by the positive ones that stand for them.
     originals: dict[Symbol, Symbol] = field(default_factory=dict)
     taken_as_positive: set[Symbol] = field(default_factory=set)
+    # The symbol for each name so far. An indexed parameter k is under "k[]".
     known: dict[str, Any] = field(default_factory=dict)
     # The parameters whose stated range holds more than the positive values that are taken.
     narrowed: set[str] = field(default_factory=set)
@@ -95,29 +99,35 @@ class Reader:
     def read(
         self, source: Source, states_ranges: bool = False, claim: ClaimContext | None = None
     ) -> Expr:
-        """With `states_ranges`, a range such as -1 <= a <= 1 overrides that `a` is positive."""
-        if claim and _is_condition(source):
+        """Text, a number or a SymPy expression, with the values of parameters put in.
+
+        With `states_ranges`, a range such as -1 <= a <= 1 overrides that `a` is positive.
+        """
+        if claim and is_condition(source):
             raise InputError(NOT_A_FORMULA)
         if isinstance(source, int | float | Fraction | sp.Rational):
-            return _as_expression(source)
+            return as_expression(source)
         if isinstance(source, str):
-            expr = parse(source, {**self.known, **self._values()}, self.variables, claim)
-            if states_ranges and (signed := self._stated_signs(source, expr)):
-                self.known |= signed
-                expr = parse(source, {**self.known, **self._values()}, self.variables, claim)
-            expr = self._with_sums(expr, is_text=True)
-            new = {s for s in symbols_of(expr) if s.name not in self.known}
-            self.taken_as_positive |= new
-            self.known |= {s.name: s for s in new}
+            expr = self._read_text(source, states_ranges, claim)
         else:
-            expr = self._adopt(
-                self._with_sums(internal_form(_as_expression(source)), is_text=False)
-            )
+            given = internal_form(as_expression(source))
+            expr = self._adopt(self._with_sums(given, is_text=False))
         expr = _with_roots_of_squares_taken(internal_form(expr))
         if expr.has(sp.nan, sp.zoo):
             raise InputError("the expression is undefined: it divides by zero")
         if states_ranges:
             self.stated += support_of(expr)[1]
+        return expr
+
+    def _read_text(self, text: str, states_ranges: bool, claim: ClaimContext | None) -> Expr:
+        expr = parse(text, {**self.known, **self._values()}, self.variables, claim)
+        if states_ranges and (signed := self._stated_signs(text, expr)):
+            self.known |= signed
+            expr = parse(text, {**self.known, **self._values()}, self.variables, claim)
+        expr = self._with_sums(expr, is_text=True)
+        new = {s for s in symbols_of(expr) if s.name not in self.known}
+        self.taken_as_positive |= new
+        self.known |= {s.name: s for s in new}
         return expr
 
     def _with_sums(self, expr: Expr, is_text: bool) -> Expr:
@@ -127,12 +137,7 @@ class Reader:
         values, changes = self._values(), {}
         for node in sums.indexed_in(expr):
             changes[node] = self.known.setdefault(f"{node.name}[]", node.func)(*node.args)
-        for node in expr.atoms(sp.Sum):
-            for count in symbols_of(node.limits[0]) & symbols_of(expr):
-                if count.name not in {*values, *self.known} and not count.is_integer:
-                    self.known[count.name] = Symbol(count.name, integer=True, positive=True)
-                    self.originals |= {} if is_text else {self.known[count.name]: count}
-                changes[count] = values.get(count.name, self.known.get(count.name, count))
+        changes |= self._whole_limits(expr, values, is_text)
         for symbol in symbols_of(expr):
             name, _, subscript = symbol.name.partition("_")
             if name in self.families and not re.fullmatch(r"[-\d,]*", subscript):
@@ -144,16 +149,30 @@ class Reader:
         expr = sums.with_symbols(expr)
         return substitute(expr, {s: values[s.name] for s in symbols_of(expr) if s.name in values})
 
+    def _whole_limits(
+        self, expr: Expr, values: Mapping[str, Expr], is_text: bool
+    ) -> dict[Symbol, Expr]:
+        """For each parameter in a limit of a sum, its value, or a symbol that is a whole number."""
+        changes = {}
+        for node in expr.atoms(sp.Sum):
+            for count in symbols_of(node.limits[0]) & symbols_of(expr):
+                if count.name not in {*values, *self.known} and not count.is_integer:
+                    self.known[count.name] = Symbol(count.name, integer=True, positive=True)
+                    if not is_text:
+                        self.originals[self.known[count.name]] = count
+                changes[count] = values.get(count.name, self.known.get(count.name, count))
+        return changes
+
     def _last_index(self, symbol: Symbol, values: Mapping[str, Expr]) -> Expr:
-        """That of k_N or k_(N-1), outside the sum over k_n."""
-        found = re.fullmatch(r"[^_]*_([A-Za-z]+)([+-]\d+)?", symbol.name)
-        count = found and values.get(found[1], self.known.get(found[1]))
-        if found is None or not getattr(count, "is_integer", False):
+        """The index of k_N or k_(N-1), where that stands outside the sum over k_n."""
+        match = re.fullmatch(r"[^_]*_([A-Za-z]+)([+-]\d+)?", symbol.name)
+        count = match and values.get(match[1], self.known.get(match[1]))
+        if match is None or not getattr(count, "is_integer", False):
             raise InputError(
                 f"{symbol} stands outside any sum over its index; put a condition on it under the "
                 r"sum sign, with \substack"
             )
-        return sp.Add(count, int(found[2] or 0))
+        return sp.Add(count, int(match[2] or 0))
 
     @property
     def families(self) -> set[str]:
@@ -161,20 +180,21 @@ class Reader:
         return {name.removesuffix("[]") for name in self.known if name.endswith("[]")}
 
     def _stated_signs(self, text: str, expr: Expr) -> dict[str, Symbol]:
+        """Real symbols for the new parameters whose stated range reaches below zero.
+
+        Others stay positive. Where their range holds more than that, they count as `narrowed`.
+        """
         if not expr.has(sp.Piecewise):
             return {}
         names = {s.name for s in symbols_of(expr) if not _INDEXED.fullmatch(s.name)}
         names -= {*self.known, *STAND_INS} - {s.name for s in self.taken_as_positive}
         real = {name: Symbol(name, real=True) for name in names}
         # As positive symbols, |a| <= 1 would be read as a <= 1.
-        plain = (
-            parse(text, {**self.known, **self._values(), **real}, self.variables) if real else expr
-        )
-        signed = {}
+        if real:
+            expr = parse(text, {**self.known, **self._values(), **real}, self.variables)
+        signed, (_, support) = {}, support_of(expr)
         for name, symbol in real.items():
-            tests = [
-                t for t in support_of(plain)[1] if {symbol} <= symbols_of(t) <= {*real.values()}
-            ]
+            tests = [test for test in support if {symbol} <= symbols_of(test) <= {*real.values()}]
             stated = _stated_range([test for test in tests if symbols_of(test) == {symbol}])
             if name not in self.known and _is_signed(stated):
                 signed[name] = symbol
@@ -183,22 +203,23 @@ class Reader:
         return signed
 
     def settle(self, variables: Sequence[str]) -> tuple[Symbol, ...]:
-        """Say which names are the run times, where that was found out by reading."""
+        """Fixes which names are the run times, once reading has shown it. Gives their symbols."""
         self.variables = variables
-        found = tuple(self.known.setdefault(n, positive_symbol(n)) for n in variables)
-        if signed := [v for v in found if not v.is_positive]:
+        times = tuple(self.known.setdefault(n, positive_symbol(n)) for n in variables)
+        if signed := [v for v in times if not v.is_positive]:
             raise InputError(
                 f"name the run times with `variables`, so that {signed[0]} is positive"
             )
-        self.taken_as_positive -= set(found)
-        self.originals = {new: old for new, old in self.originals.items() if new not in found}
-        return found
+        self.taken_as_positive -= set(times)
+        self.originals = {new: old for new, old in self.originals.items() if new not in times}
+        return times
 
     def _values(self) -> dict[str, Expr]:
         """The values of parameters, which may themselves hold new parameters."""
         return {name: self._adopt(value, {}) for name, value in self.values.items()}
 
     def _adopt(self, expr: Expr, values: Mapping[str, Expr] | None = None) -> Expr:
+        """The caller's expression with exact numbers, and our symbols or `values` for theirs."""
         values = self._values() if values is None else values
         expr = expr.rewrite(sp.catalan, sp.gamma) if expr.has(sp.catalan) else expr
         changes: dict[Basic, Basic] = {**exactly(expr)}
@@ -214,6 +235,7 @@ class Reader:
         return substitute(expr, {old: new for old, new in changes.items() if new is not old})
 
     def _typed(self, symbol: Symbol) -> Symbol:
+        """A real symbol as it is, and a positive one for a symbol with no assumptions."""
         if symbol.is_real:
             return symbol
         if symbol.is_real is False:
@@ -224,6 +246,7 @@ class Reader:
 
 
 def _stated_range(tests: list[Basic]) -> sp.Set:
+    """The values of one symbol that pass the tests; all reals if SymPy cannot tell."""
     with suppress(NotImplementedError, TypeError, ValueError):
         return sp.Intersection(sp.Reals, *(test.as_set() for test in tests))
     return sp.Reals
@@ -243,12 +266,18 @@ def _with_roots_of_squares_taken(expr: Expr) -> Expr:
     changes = {}
     for root in expr.atoms(sp.Pow):
         base, is_root = root.base, root.exp.is_Rational and not root.exp.is_Integer
-        is_small = is_root and base.is_Add and size(base) < 60 and symbols_of(base)
-        if is_small and base.is_polynomial() and all(p.exp < 9 for p in base.atoms(sp.Pow)):
+        if is_root and _is_small_polynomial(base):
             with suppress(sp.PolynomialError):
                 if any(count > 1 and f.is_Add for f, count in sp.sqf_list(base)[1]):
                     changes[root] = sp.sqf(base) ** root.exp
     return substitute(expr, changes) if changes else expr
+
+
+def _is_small_polynomial(expr: Expr) -> bool:
+    if not (expr.is_Add and size(expr) < _RADICAND_SIZE_LIMIT and symbols_of(expr)):
+        return False
+    powers = expr.atoms(sp.Pow)
+    return bool(expr.is_polynomial()) and all(p.exp < _RADICAND_EXPONENT_LIMIT for p in powers)
 
 
 def number(value: object, what: str) -> Expr:
@@ -256,69 +285,14 @@ def number(value: object, what: str) -> Expr:
     if isinstance(value, str):
         return parse(value)
     try:
-        expr = _as_expression(value)
+        expr = as_expression(value)
     except InputError:
         raise InputError(f"{what} must be a number, not {value!r}") from None
     return substitute(expr, exactly(expr))
 
 
-def random_symbols(expr: Basic) -> list[Basic]:
-    """Found by the name of their class, so that `sympy.stats` is loaded only by its users."""
-    if any(base.__name__ == "RandomSymbol" for base in type(expr).__mro__):
-        return [expr]
-    return list(dict.fromkeys(r for arg in expr.args for r in random_symbols(arg)))
-
-
-def _is_condition(source: object) -> bool:
-    return isinstance(source, Boolean) and not isinstance(source, Expr)
-
-
-def _as_expression(source: object) -> Expr:
-    if isinstance(source, sp.Rational):
-        return source
-    if hasattr(source, "_sympy_") and not isinstance(source, mpmath.mpf):
-        source = source._sympy_()
-    if _is_condition(source):
-        return sp.Piecewise((1, source), (0, True))
-    if isinstance(source, sp.Lambda):
-        raise InputError(
-            "a formula is needed here; a distribution of one run time goes in a list of "
-            "marginals, or stands alone with restart=True"
-        )
-    if isinstance(source, Expr) and not source.is_Matrix:
-        _check_size(source)
-        if random := random_symbols(source):
-            raise InputError(
-                f"{random[0]} is a random variable, which can only be a marginal: give a formula "
-                "here, or the variable in a list of marginals"
-            )
-        return source
-    if isinstance(source, numbers.Rational) and not isinstance(source, bool):
-        return sp.Rational(int(source.numerator), int(source.denominator))
-    if isinstance(source, numbers.Real | Decimal) and not isinstance(source, bool):
-        if source != source:
-            raise InputError("nan is not a number")
-        if source in (float("inf"), float("-inf")):
-            return sp.oo if float(source) > 0 else -sp.oo
-        if isinstance(source, mpmath.mpf) and source._mpf_[3] > 53:
-            return sp.Rational(*map(int, mpmath.libmp.to_rational(source._mpf_)))
-        return sp.Rational(str(source)) if isinstance(source, Decimal) else rational(float(source))
-    raise InputError(f"expected text or a SymPy expression, not {type(source).__name__}")
-
-
-def _check_size(expr: Basic) -> None:
-    level = {expr}
-    for _ in range(MAX_DEPTH):
-        for node in level:
-            if node.is_Pow and node.exp.is_Number and abs(node.exp) > MAX_EXPONENT:
-                raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")
-        if not (level := {arg for node in level for arg in node.args}):
-            return
-    raise InputError(f"the expression is nested more than {MAX_DEPTH} deep")
-
-
 def _permitted(symbol: Symbol, value: Expr) -> Expr:
-    """SymPy has already used the assumptions of the caller's own symbol to simplify."""
+    """The value, unless it breaks an assumption of the symbol, which SymPy has already used."""
     for fact in ("nonnegative", "nonpositive", "integer"):
         if getattr(symbol, f"is_{fact}") and getattr(value, f"is_{fact}") is False:
             raise InputError(

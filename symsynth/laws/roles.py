@@ -12,6 +12,8 @@ from sympy import Expr, S, exp
 
 
 class Side(StrEnum):
+    """Which runs a role counts, by where x lies beside its timeout τ."""
+
     ALL = auto()  # wherever x lies
     WITHIN = auto()  # where x <= τ, and 0 elsewhere
     BEYOND = auto()  # where x > τ, and 0 elsewhere
@@ -65,7 +67,7 @@ class Role:
         return self.side is not Side.ALL or self.rate != 0
 
     def kernel(self, x: Expr, timeout: Expr) -> Expr:
-        """What it is the mean of, on its side."""
+        """The function x^power·exp(-rate·x/τ) itself, whatever the side."""
         return x**self.power * (exp(-self.rate * x / timeout) if self.rate else S.One)
 
 

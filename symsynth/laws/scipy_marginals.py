@@ -1,4 +1,8 @@
-"""Frozen `scipy.stats` distributions as densities."""
+"""Frozen `scipy.stats` distributions as densities.
+
+SciPy has no formulas, so each family's is written here, and a distribution is taken only if its
+class is SciPy's for that name.
+"""
 
 from typing import Any
 
@@ -9,6 +13,8 @@ from symsynth.core.symbols import x
 from symsynth.laws.reading import number
 from symsynth.notation import parse
 
+# A support may start this share of the scale below zero, by rounding.
+_ROUNDING = 1e-12
 _GAMMA = "u^(a-1) exp(-u)/gamma(a)"
 _LOG_UNIFORM = "1/(u log(b/a)), a < u < b"
 # In u = (x - loc)/scale, under SciPy's names for the families and their shapes.
@@ -62,14 +68,14 @@ def is_from_scipy(source: object) -> bool:
     return str(type(source).__module__).startswith("scipy.stats")
 
 
-def _is_scipys_own(family: Any) -> bool:
-    """Anyone can give a family any name, and a subclass or another support inherits it."""
+def _is_genuine(family: Any) -> bool:
+    """Whether it is SciPy's family of its name, which a subclass or another support inherits."""
     import scipy.stats  # slow to load, but whoever has a distribution has loaded it
 
-    own = getattr(scipy.stats, family.name, None)
-    if own is None or type(family) is not type(own):
+    genuine = getattr(scipy.stats, family.name, None)
+    if genuine is None or type(family) is not type(genuine):
         return False
-    return (family.a, family.b, family.shapes) == (own.a, own.b, own.shapes)
+    return (family.a, family.b, family.shapes) == (genuine.a, genuine.b, genuine.shapes)
 
 
 def density_of(frozen: Any) -> Expr:
@@ -80,7 +86,7 @@ def density_of(frozen: Any) -> Expr:
             "a SciPy marginal must be a frozen distribution, such as gamma(2, scale=3), of one of "
             f"these families: {', '.join(_DENSITIES)}. Give any other by its density"
         )
-    if not _is_scipys_own(frozen.dist):
+    if not _is_genuine(frozen.dist):
         raise InputError(
             f"this distribution is named {name}, but its class, shapes or support are not those "
             f"of scipy.stats.{name}; give it by its density"
@@ -89,7 +95,7 @@ def density_of(frozen: Any) -> Expr:
     given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
     values = {key: number(value, f"{key} of {name}") for key, value in given.items()}
     start = frozen.support()[0]
-    if not start >= -1e-12 * abs(float(given["scale"])):
+    if not start >= -_ROUNDING * abs(float(given["scale"])):
         cause = (
             "can be negative, which a run time cannot" if start < 0 else "has invalid parameters"
         )

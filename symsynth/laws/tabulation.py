@@ -23,7 +23,9 @@ from symsynth.regions.sampling import samples
 _ELEMENTARY = (exp, log, sin, cos, sinh, cosh, tanh)
 # A quick quadrature reaches this many bits with this many evaluations.
 _BITS, _EVALUATIONS = 56, 4000
+# The size of an integral beyond which it is taken to be slow without a trial.
 _LARGEST = 600
+# A timeout times this is a narrow range, such as a search would ask about.
 _AROUND = arb(1, 2.0**-12)
 
 
@@ -33,6 +35,7 @@ def is_elementary(pieces: list[Piece]) -> bool:
 
 
 def has_special_integrand(pieces: list[Piece]) -> bool:
+    """Whether an integral that is left holds a special function of its variable."""
     return any(_special_functions(node) for node, _ in _integrals(pieces))
 
 
@@ -42,22 +45,28 @@ def is_quick(pieces: list[Piece]) -> bool:
 
 
 def _integrals(pieces: list[Piece]) -> Iterator[tuple[Integral, Cell]]:
+    """The outermost integrals; none if a piece is infinite, because no table would help then."""
     if all(expr is not oo for expr, _ in pieces):
         yield from ((node, cell) for expr, cell in pieces for node in outermost(expr))
 
 
 def _is_quick(integral: Integral, cell: Cell) -> bool:
-    """With a timeout in the integrand, an enclosure must also be narrower than the value."""
+    """Whether a trial at one point gives a value within the allowance.
+
+    With a timeout in the integrand, the enclosure on a narrow range of it must also be narrower
+    than the value, or no search could use it.
+    """
     v = integral.variables[0]
     is_tangled = any(f.count(v) > MOST_OCCURRENCES for f in _special_functions(integral))
     if is_tangled or size(integral) > _LARGEST:
         return False
     with suppress(UndecidedError), precision(_BITS), allowance(_EVALUATIONS):
         at, point = Formula(integral).at, next(samples(cell))
-        inside = symbols_of(integral.function).intersection(t for t, _, _ in cell.bounds)
+        timeouts = symbols_of(integral.function).intersection(t for t, _, _ in cell.bounds)
         value = at(point)
-        if inside and integral_depth(integral) == 1:
-            return bool(at({**point, **{t: point[t] * _AROUND for t in inside}}).rad() < abs(value))
+        if timeouts and integral_depth(integral) == 1:
+            enclosure = at({**point, **{t: point[t] * _AROUND for t in timeouts}})
+            return bool(enclosure.rad() < abs(value))
         return bool(value.is_finite())
     return False
 

@@ -16,12 +16,16 @@ class Term(NamedTuple):
 
 
 def slope(terms: Sequence[Term], n: int) -> list[Term]:
-    """The derivative in timeout n: stage n lasts longer, and the later ones are reached less."""
-    found = []
+    """The derivative in timeout n, by d/dτ min(x, τ) = [x > τ] and d/dτ P(x <= τ) = the density.
+
+    It is for the terms of a mean, in which a capped time has the power 1 and is the last role.
+    """
+    slopes = []
     for factor, roles in terms:
-        if roles[n : n + 1] == (Role.CAPPED,):
-            found.append(Term(factor, (*roles[:n], Role.BEYOND)))
-        elif roles[n : n + 1] in ((Role.BEYOND,), (Role.WITHIN,)):
-            sign = 1 if roles[n].side is Side.WITHIN else -1
-            found.append(Term(sign * factor, (*roles[:n], Role.AT, *roles[n + 1 :])))
-    return found
+        role = roles[n] if n < len(roles) else Role.ANY
+        if role == Role.CAPPED:
+            slopes.append(Term(factor, (*roles[:n], Role.BEYOND)))
+        elif role in (Role.BEYOND, Role.WITHIN):
+            sign = 1 if role.side is Side.WITHIN else -1
+            slopes.append(Term(sign * factor, (*roles[:n], Role.AT, *roles[n + 1 :])))
+    return slopes

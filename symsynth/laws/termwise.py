@@ -19,6 +19,8 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, cut, merged, on_its_cell
 from symsynth.regions.sampling import samples
 
+_TRIAL_BITS = 32
+
 
 def integrate_by_terms(
     pieces: list[Piece], v: Symbol, end: Symbol | None, engine: Engine, integrator: Integrator
@@ -32,8 +34,11 @@ def integrate_by_terms(
         total = None
         if varies(expr, [v]):
             with suppress(UndecidedError):
-                terms = general_terms(expr)
-                total = Add(*(_term(g, cell, v, end, engine, integrator.fork()) for g in terms))
+                integrals = [
+                    _sum_of_integrals(general, cell, v, end, engine, integrator.fork())
+                    for general in general_terms(expr)
+                ]
+                total = Add(*integrals)
         if total is None:
             plain.append(Piece(expr, cell))
         else:
@@ -42,7 +47,7 @@ def integrate_by_terms(
     return merged([*integrator.over(plain, v, end, -1), *summed])
 
 
-def _term(
+def _sum_of_integrals(
     general: GeneralTerm,
     cell: Cell,
     v: Symbol,
@@ -68,6 +73,9 @@ def _term(
 
 
 def _has_a_value(total: Expr, cell: Cell) -> bool:
-    """At one point. A term such as exp(n⁴)·erfc(n²) is closed, but its tail has no bound here."""
-    with precision(32):
+    """Whether the series can be computed, tried at one point.
+
+    A term such as exp(n⁴)·erfc(n²) is closed, but the numerics cannot bound the tail of its series.
+    """
+    with precision(_TRIAL_BITS):
         return bool(Formula(total).at(next(samples(cell))).is_finite())
