@@ -18,6 +18,8 @@ Value = TypeVar("Value")
 TOO_DEEP = "a triple integral or deeper with no closed form, which is beyond the quadrature"
 # Up to this precision, a double integral is tried on arrays of long doubles.
 TABLE_BITS = 80
+# The precision for a root may rise as for a value with so many more bits, and about so many times.
+_ROOT_MARGIN, _ROOT_FACTOR = 8, 4
 
 
 class _Row(Generic[Value]):
@@ -40,6 +42,8 @@ class Budget:
     # A double integral keeps only three of the ten bits that `bits_for` spares.
     bits_to_spare = _Row(8, 8, -7)
     first_extra_bits = _Row(40, 40, 14)
+    # The most precision against cancellation: a factor on the bits asked for, and bits on top.
+    precision_limit = _Row((8, 20_000), (4, 160), (1, 36))
     # Bits beyond those asked for in a quantile found by secants, and in the work on it.
     quantile_bits = _Row(0, 7, -6)
     quantile_working_bits = _Row(0, 43, 20)
@@ -59,6 +63,12 @@ class Budget:
     # Bits beyond those asked for in a root of the slope, and in the work on it.
     root_bits = _Row(4, 4, -10)
     root_working_bits = _Row(48, 36, 26)
+    # Means are tied if they agree to so many bits beyond those asked for, and to at least so many.
+    # 84 bits are 25 digits.
+    tie_bits = _Row(10, 0, -10)
+    least_tie_bits = _Row(84, 0, 0)
+    # Bits beyond both those asked for and those of a tie, in the means that are compared.
+    candidate_bits = _Row(4, 4, 0)
 
     # Boxes of timeouts. The most points of the first grid and local descents from it.
     grid_points = _Row(400, 100, 100)
@@ -68,6 +78,8 @@ class Budget:
     # The bits of a value in local search, and the least and the most precision for a bound.
     search_bits = _Row(54, 36, 36)
     bound_precision = _Row((128, 1024), (56, 112), (56, 112))
+    # How many times the precision of Newton's method its equations get.
+    newton_precision_factor = _Row(2, 1, 1)
 
     # Looking for a counterexample: how many points, and the least and the most precision.
     counterexample_points = _Row(240, 30, 2)
@@ -95,10 +107,13 @@ class Budget:
         """How far the precision may rise against cancellation, for a result with `bits` bits."""
         if self.depth > 2:
             raise UndecidedError(f"this is {TOO_DEEP}")
-        if self.is_nested:
-            # Beyond the table, so that quadrature on balls gets its turn where that falls short.
-            return max(bits + 36, TABLE_BITS + 1)
-        return 4 * bits + 160 if self.needs_quadrature else 8 * bits + 20_000
+        factor, extra = self.precision_limit
+        # Always beyond the arrays, so that quadrature on balls gets its turn where they fall short.
+        return max(factor * bits + extra, TABLE_BITS + 1)
+
+    def most_bits_for_root(self, bits: int, extra: int) -> int:
+        """The same for a root with `bits` bits, but at most `extra` above a few times those."""
+        return min(self.most_bits(bits + _ROOT_MARGIN), _ROOT_FACTOR * bits + extra)
 
 
 CLOSED_FORM, SINGLE_INTEGRAL, DOUBLE_INTEGRAL = map(Budget, range(3))

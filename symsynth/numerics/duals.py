@@ -1,4 +1,12 @@
-"""Dual numbers on balls: forward-mode automatic differentiation with enclosures of the slopes."""
+"""Dual numbers on balls: forward-mode automatic differentiation with enclosures of the slopes.
+
+Each operation applies its rule of differentiation in ball arithmetic. So if the variables are balls
+that cover a box, a result holds every value and every slope of the function on that box, which is
+what the mean value theorem needs. At a corner it holds the slopes of both sides. Where a function
+may jump, no slope will do, and the result must be `unknown`.
+
+The functions below take plain balls as well, so that one piece of code gives values and slopes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,10 +25,11 @@ class Dual:
     slopes: tuple[arb, ...]
 
     def then(self, value: arb, rate: arb) -> "Dual":
-        """The chain rule, for a function with this value and derivative here."""
+        """The chain rule: g of this number, given enclosures of g and of g' on its ball."""
         return Dual(value, tuple(rate * slope for slope in self.slopes))
 
     def unknown(self) -> "Dual":
+        """A number in the same variables, of whose value and slopes nothing is known."""
         return self.then(NAN, NAN)
 
     def __add__(self, other: Any) -> "Dual":
@@ -31,11 +40,13 @@ class Dual:
     def __mul__(self, other: Any) -> "Dual":
         if not isinstance(other, Dual):
             return self.then(self.value * other, other)
+        # The product rule. The first term already holds the value, so the second adds only slopes.
         return self * other.value + other.then(arb(0), self.value)
 
     def __pow__(self, n: int) -> "Dual":
-        lower = power(self.value, n - 1)
-        return self.then(lower * self.value, n * lower)
+        """For a number that is not negative, and a whole exponent of at least 1."""
+        previous_power = power(self.value, n - 1)
+        return self.then(previous_power * self.value, n * previous_power)
 
     def __rtruediv__(self, other: Any) -> "Dual":
         inverse = 1 / self.value
@@ -58,23 +69,25 @@ Number: TypeAlias = Any  # a ball or a Dual
 
 
 def variables(balls: Sequence[arb], axes: Sequence[int]) -> list[Number]:
-    """The balls, with those at `axes` as the variables."""
-    return [
-        Dual(ball, tuple(arb(int(n == m)) for m in axes)) if n in axes else ball
-        for n, ball in enumerate(balls)
-    ]
+    """The balls, with those at `axes` as variables, each of slope 1 in itself and else 0."""
+    numbers = list(balls)
+    for n in axes:
+        numbers[n] = Dual(balls[n], tuple(arb(1 if m == n else 0) for m in axes))
+    return numbers
 
 
 def ball_of(number: Number) -> arb:
+    """Its value, without any slopes."""
     return number.value if isinstance(number, Dual) else number
 
 
 def slopes_of(number: Number, count: int) -> tuple[arb, ...]:
+    """Its slopes in `count` variables, which for a plain ball are 0."""
     return number.slopes if isinstance(number, Dual) else (arb(0),) * count
 
 
 def plus(a: Number, b: Number) -> Number:
-    """The sum of two numbers that are not negative."""
+    """The sum of two numbers that are not negative, and may be ∞."""
     return INFINITY if INFINITY in (ball_of(a), ball_of(b)) else a + b
 
 
@@ -86,22 +99,29 @@ def times(a: Number, b: Number) -> Number:
 
 
 def power(number: Number, n: int) -> Number:
-    """For a number that is not negative, and a whole exponent."""
-    if not n or isinstance(number, Dual):
-        return number**n if n else arb(1)
+    """The n-th power of a number that is not negative, for a whole n >= 0."""
+    if n == 0:
+        return arb(1)
+    if isinstance(number, Dual) or number > 0:
+        return number**n
     # FLINT has no power of a ball that holds zero.
-    return number**n if number > 0 else arb(0).union(number.abs_upper() ** n)
+    return arb(0).union(number.abs_upper() ** n)
 
 
 def lesser(a: Number, b: Number) -> Number:
-    """The minimum. Where either may be it, so may either's slope."""
+    """The minimum of two numbers. If their balls overlap, its slopes enclose those of both."""
     first, second = ball_of(a), ball_of(b)
-    if first <= second or second <= first:
-        return a if first <= second else b
+    if first <= second:
+        return a
+    if second <= first:
+        return b
     count = max((len(n.slopes) for n in (a, b) if isinstance(n, Dual)), default=0)
+    if count == 0:
+        return first.min(second)
     slopes = tuple(map(arb.union, slopes_of(a, count), slopes_of(b, count)))
-    return Dual(first.min(second), slopes) if count else first.min(second)
+    return Dual(first.min(second), slopes)
 
 
 def positive_part(number: Number) -> Number:
+    """The maximum of a number and 0."""
     return lesser(number * -1, arb(0)) * -1

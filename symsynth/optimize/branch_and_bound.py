@@ -1,163 +1,122 @@
-"""Branch and bound over all of [0, ∞]: where the minimum can be, and a value it is not below.
+"""Branch and bound: one loop, for a curve in one timeout and for boxes of several.
 
-On [a, b], ET >= A(a) + B(b), because A rises and B falls. No peak is narrow enough to escape
-that. Between breakpoints, an enclosure of the slope gives a second bound that closes much faster.
+If some regions cover all timeouts and each has a lower bound, then the least of those bounds holds
+for all timeouts. The loop keeps such a cover, and raises its least bound by splitting the region
+that has it. No region is ever discarded, so `lower_bound` is true whenever the loop stops.
+
+The loop is given three kinds of part, and its proof needs only two things of them:
+
+- Each of the `bounds` gives a number that the quantity is not below on a region.
+- `split` gives two halves that together cover a region.
+- The `incumbent` holds the best value so far. It only decides how much work is done.
 """
 
 import heapq
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
-from itertools import count, pairwise
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Generic, Protocol, TypeVar
 
 from flint import arb
 
-from symsynth.core.errors import UndecidedError
-from symsynth.core.numbers import decimal
-from symsynth.numerics.balls import INFINITY, NAN, precision, refine
-from symsynth.numerics.formula import Formula
-from symsynth.optimize.box_search import BESIDE_BREAKPOINT, split_point
-from symsynth.optimize.curve import Curve, CurvePoint
+from symsynth.numerics.balls import INFINITY, precision
 
-ZERO = arb(0)
-_BITS = 128
-# Where terms of the slope cancel, a plain enclosure is too wide, and Taylor terms are added.
-_SPLITS_PER_ORDER = 150
-_HIGHEST_ORDER = 5
-_MANY_SAMPLES = 100
-_FARTHEST = arb((1, 256))
+# The precision at which the loop calls its parts. A part that needs another sets its own.
+LOOP_BITS = 128
 
 
-@dataclass(order=True)
-class Leaf:
+class Region(Protocol):
+    """A set of timeouts. `bound` is the greatest lower bound that is known on it."""
+
     bound: arb
-    serial: int
-    left: CurvePoint = field(compare=False)
-    right: CurvePoint = field(compare=False)
 
 
-class BranchAndBound:
-    """Intervals that cover [0, ∞], each with a lower bound on ET."""
+AnyRegion = TypeVar("AnyRegion", bound=Region)
+_Visited = TypeVar("_Visited", bound=Region, contravariant=True)
 
-    def __init__(self, curve: Curve) -> None:
-        self._curve = curve
-        self._breakpoints = [edge.mid() for _, edge in curve.breakpoints]
-        self._bits = curve.budget.sample_precision
+
+class Incumbent(Protocol[_Visited]):
+    """The best timeouts so far, and the way to better ones."""
+
+    def excludes(self, bound: arb) -> bool:
+        """Whether a region with this bound is of no interest, so that it needs no higher one."""
+
+    def improve(self, half: _Visited) -> None:
+        """Look for better timeouts in the lower half of a region that has just been split."""
+
+
+class BranchAndBound(Generic[AnyRegion]):
+    """A cover of the timeouts by regions, each with a lower bound."""
+
+    def __init__(
+        self,
+        bounds: Sequence[Callable[[AnyRegion], arb]],
+        split: Callable[[AnyRegion], Sequence[AnyRegion]],
+        incumbent: Incumbent[AnyRegion],
+    ) -> None:
+        """List `bounds` from cheap to dear. `split` gives no halves where it cannot split."""
+        self._bounds, self._split, self._incumbent = bounds, split, incumbent
+        # A heap with the least bound first. Among equal bounds, the oldest region comes first.
+        self._queue: list[tuple[arb, int, AnyRegion]] = []
         self._serials = count()
-        self.best = INFINITY
+        self.unsplittable: list[AnyRegion] = []
         self.splits = 0
-        with precision(_BITS):
-            self._beside = [
-                (k * (1 + side * BESIDE_BREAKPOINT)).mid()
-                for k in self._breakpoints
-                for side in (-1, 1)
-            ]
-            # Of many breakpoints, most lie where the bounds never have to look.
-            beside = self._beside if len(self._beside) < _MANY_SAMPLES else []
-            first, last = self._end(ZERO), self._end(INFINITY)
-            inner = sorted([self.middle(ZERO, INFINITY), *beside])
-            samples = [first, *map(self.sample, inner), last]
-            self._leaves = [self._leaf(a, b) for a, b in pairwise(samples) if a.t < b.t]
-        heapq.heapify(self._leaves)
+
+    @property
+    def queued(self) -> list[AnyRegion]:
+        """The regions that, with the `unsplittable` ones, make up the cover."""
+        return [region for _, _, region in self._queue]
 
     @property
     def lower_bound(self) -> arb:
-        return self._leaves[0].bound
+        """The least bound of any region, which therefore holds on all of them."""
+        least_queued = self._queue[0][0] if self._queue else INFINITY
+        return min([least_queued, *(region.bound for region in self.unsplittable)])
 
-    def tighten(self, tolerance: float, most_splits: int) -> None:
-        """Split until no interval can hold a value `tolerance` below the best."""
-        with precision(_BITS):
-            while not (
-                self.best.is_finite() and self.lower_bound >= self.best * (1 - arb(tolerance))
-            ):
-                if self.splits >= most_splits:
-                    return
+    def add(self, region: AnyRegion) -> None:
+        """Start with this region. Those that are added must cover all timeouts."""
+        heapq.heappush(self._queue, self._entry(region))
+
+    def bounded(self, region: AnyRegion) -> AnyRegion:
+        """The region, with its bound raised by each part in turn until it is excluded."""
+        for bound_on in self._bounds:
+            # A part that knows nothing gives 0 or nan, and `max` passes over both.
+            region.bound = max(region.bound, bound_on(region))
+            if self._incumbent.excludes(region.bound):
+                break
+        return region
+
+    def split_until(self, is_enough: Callable[[arb], bool], most_splits: int) -> None:
+        """Split the region with the least bound until that bound `is_enough`.
+
+        `most_splits` counts those of earlier calls too.
+        """
+        with precision(LOOP_BITS):
+            while self._queue and self.splits < most_splits and not is_enough(self._queue[0][0]):
                 self.splits += 1
-                for half in self._halves(heapq.heappop(self._leaves)):
-                    heapq.heappush(self._leaves, half)
+                _, _, region = heapq.heappop(self._queue)
+                for half in self._halves(region):
+                    self.add(half)
 
-    def candidate_stretches(self) -> list[list[CurvePoint]]:
-        """The stretches where the minimum may lie, each as its samples from left to right."""
-        pending, self._leaves = self._leaves, []
-        with precision(_BITS):
+    def split_wherever(self, is_wanted: Callable[[AnyRegion], bool]) -> None:
+        """Split every region that `is_wanted`, and so on with its halves. This is not counted."""
+        pending, self._queue = self._queue, []
+        with precision(LOOP_BITS):
             while pending:
-                leaf = pending.pop()
-                if leaf.bound <= self.best * (1 + 1e-12) and self._beside_within(leaf):
-                    pending += self._halves(leaf)
+                _, _, region = entry = pending.pop()
+                if is_wanted(region):
+                    pending += map(self._entry, self._halves(region))
                 else:
-                    heapq.heappush(self._leaves, leaf)
-        runs: list[list[CurvePoint]] = []
-        for leaf in sorted(self._leaves, key=lambda leaf: leaf.left.t):
-            if leaf.bound <= self.best * (1 + 1e-12):
-                if not runs or runs[-1][-1] is not leaf.left:
-                    runs.append([leaf.left])
-                runs[-1].append(leaf.right)
-        return runs
+                    heapq.heappush(self._queue, entry)
 
-    def middle(self, a: arb, b: arb) -> arb:
-        # Where attempts hardly ever finish, the best so far is astronomical and no typical time.
-        most = _FARTHEST * a.max(arb(1)).mid()
-        return split_point(a, b, min(self.best, most) if 0 < self.best < INFINITY else arb(1))
+    def _halves(self, region: AnyRegion) -> list[AnyRegion]:
+        """What takes a region's place in the queue. If nothing does, it is kept aside."""
+        halves = self._split(region)
+        if not halves:
+            self.unsplittable.append(region)
+            return []
+        # A better incumbent may spare the halves their dearer bounds, so it comes first.
+        self._incumbent.improve(halves[0])
+        return [self.bounded(half) for half in halves]
 
-    def sample(self, t: arb) -> CurvePoint:
-        curve, bits = self._curve, self._bits
-        while True:
-            with precision(bits):
-                before, after = curve.before(t), curve.after(t)
-                sample = CurvePoint(curve, t, before, after, curve.total(before, after), bits)
-                if self._is_sharp(sample.value):
-                    break
-                least = curve.after_at_least(t) if bits > 2 * self._bits else curve.least_after
-                if not after.is_finite() and curve.total(before, least) > self.best * 2**64:
-                    return CurvePoint(curve, t, before, least, NAN, bits)
-            if 2 * bits > curve.most_bits(self._bits):
-                raise UndecidedError(f"ET could not be computed at τ = {decimal(t)}")
-            bits *= 2
-        self.best = min(self.best, sample.value.upper())
-        return sample
-
-    def breakpoint_between(self, left: CurvePoint, right: CurvePoint) -> int | None:
-        index = bisect_left(self._breakpoints, left.t)
-        return (
-            index if index < len(self._breakpoints) and self._breakpoints[index] < right.t else None
-        )
-
-    def _beside_within(self, leaf: Leaf) -> range:
-        return range(
-            bisect_right(self._beside, leaf.left.t), bisect_left(self._beside, leaf.right.t)
-        )
-
-    def _halves(self, leaf: Leaf) -> list[Leaf]:
-        left, right, within = leaf.left, leaf.right, self._beside_within(leaf)
-        place = self._beside[within[len(within) // 2]] if within else self.middle(left.t, right.t)
-        middle = self.sample(place)
-        return [self._leaf(left, middle), self._leaf(middle, right)]
-
-    def _is_sharp(self, value: arb) -> bool:
-        wanted = self._curve.budget.sample_bits
-        return bool(
-            value == INFINITY or (value.is_finite() and value.rel_accuracy_bits() >= wanted)
-        )
-
-    def _end(self, t: arb) -> CurvePoint:
-        formula = Formula(self._curve.ends[t == INFINITY])
-        value = refine(formula, self._is_sharp, self._bits, self._curve.most_bits(self._bits))
-        if not self._is_sharp(value):
-            raise UndecidedError("the mean of one algorithm alone could not be computed")
-        self.best = min(self.best, value.upper())
-        before, after = (value, self._curve.least_after) if t == INFINITY else (ZERO, value)
-        return CurvePoint(self._curve, t, before, after, value, self._bits)
-
-    def _leaf(self, left: CurvePoint, right: CurvePoint) -> Leaf:
-        curve = self._curve
-        with precision(max(left.bits, right.bits)):
-            bound = curve.total(left.before, right.after).lower()
-            if (
-                (curve.slope_is_closed or not curve.budget.is_nested)
-                and bound <= self.best
-                and bound < INFINITY
-                and self.breakpoint_between(left, right) is None
-                and curve.is_continuous(left, right)
-            ):
-                order = min(self.splits // _SPLITS_PER_ORDER, _HIGHEST_ORDER)
-                bound = max(bound, curve.bound_by_slope(left, right, order))
-        return Leaf(bound, next(self._serials), left, right)
+    def _entry(self, region: AnyRegion) -> tuple[arb, int, AnyRegion]:
+        return region.bound, next(self._serials), region

@@ -1,4 +1,8 @@
-"""Roots inside a sign change, with proof that they are right to the last bit."""
+"""Where a function of one positive number changes its sign, or crosses a level.
+
+A fast method makes a guess, and bisection takes over where that fails. For `rising_root`, balls on
+either side of the guess then prove that the change lies between them.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -18,53 +22,113 @@ from symsynth.numerics.balls import (
     sign_of,
     to_mpf,
 )
-from symsynth.numerics.bisection import bisection
+from symsynth.numerics.bisection import bisection, midpoint
 from symsynth.numerics.budget import Budget
 
+_Function = Callable[[arb], arb]
+
+# Bisections before each try of Anderson's method. A last round bisects all the way.
+_HALVINGS = (0, 12, 24)
+# Bits beyond those asked for: in the ball that is proven, in a bisected bracket, and in a guess.
+_PROVEN_BITS, _BISECTED_BITS, _GUESS_BITS = 2, 6, 8
+# A value with more correct bits than this is good enough to steer by.
+_STEERING_BITS = 12
+# Anderson's method works with so many more bits than its guess needs, for at most so many steps.
+_ANDERSON_BITS, _ANDERSON_STEPS = 20, 40
+
 # In looking for a bracket, the natural logarithm of the factor from one probe to the next.
-_FIRST_STRIDE, _LAST_STRIDE = 2.0**-6, 2.0**10
-# After this many probes a bracket must have shrunk as far as three bisections would take it.
-_PATIENCE = 4
+_FIRST_STRIDE, _STRIDE_GROWTH, _LAST_STRIDE = 2.0**-6, 4, 2.0**10
+# After so many probes, a bracket must have shrunk by this factor, or the next probe bisects it.
+_PATIENCE, _LEAST_SHRINKING = 4, 8
+# A bracket whose ends differ by more than this factor is bisected too.
+_LONG_RATIO = 4
+# The precision at which a dear function is tried first.
+_ROUGH_BITS = 40
+# A value that may be 1 is of no use if its error exceeds the accuracy asked for by so many bits.
+_VAGUE_BITS = 8
+# A difference stands out if it is so many times the error of a value, or the accuracy of a place.
+_CLEARLY = 16
 
 
 def rising_root(
-    f: Callable[[arb], arb], low: arb, high: arb, bits: int, most_bits: int, budget: Budget
+    f: _Function, low: arb, high: arb, bits: int, most_bits: int, budget: Budget
 ) -> arb:
-    """A ball with `bits` correct bits in which f changes from negative to positive."""
+    """A ball with `bits` correct bits, in which f is proven to change from negative to positive.
+
+    f must be negative at `low` and positive at `high`. The precision may rise to `most_bits`.
+    """
     working = bits + budget.root_working_bits
+    radius = arb((1, -bits - _PROVEN_BITS))
 
-    def value(t: arb) -> arb:
-        most = working if budget.needs_quadrature and not halvings else most_bits
-        return refine(lambda: f(t), lambda ball: ball.rel_accuracy_bits() > 12, working, most)
+    def is_narrow(before: arb, past: arb) -> bool:
+        return bool(past - before < before * arb((1, -bits - _BISECTED_BITS)))
 
-    def is_past(t: arb) -> bool | None:
-        sign = sign_of(value(t))
-        return sign > 0 if sign else None
-
-    def is_narrow(low: arb, high: arb) -> bool:
-        return bool(high - low < low * arb((1, -bits - 6)))
-
-    def brackets(guess: arb) -> bool:
-        step = guess * arb((1, -bits - 2))
+    def is_proven(guess: arb) -> bool:
+        step = guess * radius
         ends = (guess - step).mid(), (guess + step).mid()
         signs = [sign_of(refine(partial(f, t), has_sign, working, most_bits)) for t in ends]
-        return bool(low <= guess <= high) and signs == [-1, 1]
+        return signs == [-1, 1]
 
     with precision(working):
-        # Anderson's method is quick near a simple root. Bisection gets there, or all the way.
-        for halvings in (0, 12, 24, working):
+        for halvings in (*_HALVINGS, working):
+            # More precision is dear with quadrature, so the first try does without.
+            is_thrifty = budget.needs_quadrature and halvings == 0
+            value = partial(_steering_value, f, working, working if is_thrifty else most_bits)
+            is_past = partial(_is_positive, value)
             low, high = bisection(is_past, low, high, steps=halvings, is_narrow=is_narrow)
-            for guess in (_anderson(value, low, high, bits + 8), ((low + high) / 2).mid()):
-                if guess is not None and brackets(guess):
-                    return guess * arb(1, arb((1, -bits - 2)))
+            for guess in (_anderson(value, low, high, bits + _GUESS_BITS), midpoint(low, high)):
+                if guess is not None and low <= guess <= high and is_proven(guess):
+                    return guess * arb(1, radius)
     raise UndecidedError("the root of the slope could not be located to the digits asked for")
 
 
-def first_crossing(f: Callable[[arb], arb], guess: arb, bits: int, is_dear: bool) -> arb:
+def _steering_value(f: _Function, bits: int, most_bits: int, t: arb) -> arb:
+    return refine(partial(f, t), lambda v: v.rel_accuracy_bits() > _STEERING_BITS, bits, most_bits)
+
+
+def _is_positive(f: _Function, t: arb) -> bool | None:
+    """None if the sign cannot be told."""
+    sign = sign_of(f(t))
+    return sign > 0 if sign else None
+
+
+class _Converged(Exception):
+    """Ends mpmath's search, and carries the point that it has reached."""
+
+
+def _anderson(f: _Function, low: arb, high: arb, bits: int) -> arb | None:
+    """A guess at the root by the Anderson–Björck method, which is quick near a simple root."""
+    # A context of its own leaves mpmath's global precision alone, also in other threads.
+    context = mpmath.mp.clone()
+    context.prec = bits + _ANDERSON_BITS
+    # mpmath's tolerances are absolute, so both the argument and the value are scaled to about 1.
+    height, previous = abs(f(low)).max(abs(f(high))).mid(), high
+
+    def scaled(share: mpmath.mpf) -> mpmath.mpf:
+        nonlocal previous
+        t = (from_mpf(share) * high).mid()
+        ball = f(t) / height
+        if not sign_of(ball) or 0 < abs(t - previous) < t * arb((1, -bits)):
+            raise _Converged(t)
+        previous = t
+        return context.mpf(to_mpf(ball))
+
+    options = {"solver": "anderson", "verify": False, "maxsteps": _ANDERSON_STEPS}
+    try:
+        root = context.findroot(scaled, (context.mpf(to_mpf(low / high)), context.one), **options)
+    except _Converged as converged:
+        return converged.args[0]
+    except ZeroDivisionError:
+        return None
+    return (from_mpf(root) * high).mid()
+
+
+def first_crossing(f: _Function, guess: arb, bits: int, is_dear: bool) -> arb:
     """The least t at which a falling function is no longer above 1, to `bits` bits.
 
     This guides searches and proves nothing. It is 0 or ∞ where the crossing lies more than a factor
-    of about 2^2000 from the guess, and nan where the function stays too close to 1 to tell.
+    of about 2^2000 from the guess, and nan where the function stays too close to 1 to tell. A
+    function that `is_dear` is tried at a low precision first.
     """
     bracket = _Bracket(f, bits, is_dear)
     try:
@@ -74,11 +138,15 @@ def first_crossing(f: Callable[[arb], arb], guess: arb, bits: int, is_dear: bool
             if stride > _LAST_STRIDE:
                 return arb(0) if bracket.before is None else INFINITY
             guess = (guess * arb(-stride if bracket.before is None else stride).exp()).mid()
-            stride *= 4
+            stride *= _STRIDE_GROWTH
             bracket.probe(guess)
         return bracket.narrowed(bracket.before, bracket.past)
-    except _Found as found:
-        return found.args[0]
+    except _TooVague:
+        return NAN
+
+
+class _TooVague(Exception):
+    """A probe cannot tell on which side of the crossing it lies."""
 
 
 class _Probe(NamedTuple):
@@ -91,20 +159,18 @@ class _Probe(NamedTuple):
 class _Bracket:
     """The latest probes of a falling function before and past the place where it crosses 1."""
 
-    def __init__(self, f: Callable[[arb], arb], bits: int, is_dear: bool) -> None:
+    def __init__(self, f: _Function, bits: int, is_dear: bool) -> None:
         self._f, self._bits, self._is_dear = f, bits, is_dear
         self.before: _Probe | None = None
         self.past: _Probe | None = None
 
     def probe(self, t: arb) -> _Probe:
-        # Far from the crossing, few digits are needed.
-        first = min(40, ctx.prec) if self._is_dear else ctx.prec
-        value = refine(
-            partial(self._f, t), lambda v: v.rad() * 8 < min(abs(v - 1), v) ** 2, first, ctx.prec
-        )
-        is_vague = value.contains(1) and value.rad() > arb((1, 8 - self._bits))
+        """Evaluate the function, and keep the probe as `before` or as `past`."""
+        first_bits = min(_ROUGH_BITS, ctx.prec) if self._is_dear else ctx.prec
+        value = refine(partial(self._f, t), _suffices_for_secant, first_bits, ctx.prec)
+        is_vague = value.contains(1) and value.rad() > arb((1, _VAGUE_BITS - self._bits))
         if is_vague or not value.is_finite():
-            raise _Found(NAN)
+            raise _TooVague
         probe = _Probe(t, value, value.mid().log())
         if value > 1:
             self.before = probe
@@ -116,51 +182,32 @@ class _Bracket:
         """The Illinois method on the logarithm, with bisection where that is slow, as at a step."""
         widths: list[arb] = []
         was_past = None
-        while not (width := high.t - low.t) < (step := low.t * arb((1, -self._bits))) * 2:
+        while not (width := high.t - low.t) < 2 * (step := low.t * arb((1, -self._bits))):
+            is_slow = len(widths) >= _PATIENCE and width > widths[-_PATIENCE] / _LEAST_SHRINKING
             widths.append(width)
             t = low.t + width * low.height / (low.height - high.height)
-            is_slow = len(widths) > _PATIENCE and width > widths[-1 - _PATIENCE] / 8
-            if is_slow or not t.is_finite() or high.t > 4 * low.t:
+            if is_slow or not t.is_finite() or high.t > _LONG_RATIO * low.t:
                 t = (low.t * high.t).sqrt()
+            # A probe at least a step from both ends is sure to narrow the bracket.
             probe = self.probe(min(max(t.mid(), (low.t + step).mid()), (high.t - step).mid()))
             is_past = probe is self.past
             low, high = (low, probe) if is_past else (probe, high)
-            if is_past == was_past and is_past:
-                low = low._replace(height=low.height / 2)
-            elif is_past == was_past:
-                high = high._replace(height=high.height / 2)
+            # An end that stays twice in a row has its height halved, which draws the secant to it.
+            if is_past == was_past:
+                low, high = (_lowered(low), high) if is_past else (low, _lowered(high))
             was_past = is_past
-        # A function that only tends to 1 seems to reach it where the rest is lost in rounding.
-        fades = high.value.contains(1) and not low.value - 1 > 16 * high.value.rad()
-        if fades and not self.probe((high.t + 16 * step).mid()).value < 1:
-            return NAN
-        return low.t.union(high.t)
+        return NAN if self._only_tends_to_one(low, high, step) else low.t.union(high.t)
+
+    def _only_tends_to_one(self, low: _Probe, high: _Probe, step: arb) -> bool:
+        """Whether the function only seems to reach 1, because the rest is lost in rounding."""
+        fades = high.value.contains(1) and not low.value - 1 > _CLEARLY * high.value.rad()
+        return fades and not self.probe((high.t + _CLEARLY * step).mid()).value < 1
 
 
-class _Found(Exception):
-    """Carries the outcome of a search that ends early."""
+def _suffices_for_secant(value: arb) -> bool:
+    """A secant squares the distance from the crossing, so far from it few digits are needed."""
+    return bool(value.rad() * 8 < min(abs(value - 1), value) ** 2)
 
 
-def _anderson(value: Callable[[arb], arb], low: arb, high: arb, bits: int) -> arb | None:
-    # A context of its own leaves mpmath's global precision alone, also in other threads.
-    context = mpmath.mp.clone()
-    context.prec = bits + 20
-    unit, height = high, abs(value(low)).max(abs(value(high))).mid()
-    latest = [high]
-
-    def scaled(s: mpmath.mpf) -> mpmath.mpf:
-        t = (from_mpf(s) * unit).mid()
-        ball = value(t) / height
-        if not sign_of(ball) or 0 < abs(t - latest[0]) < t * arb((1, -bits)):
-            raise _Found(t)
-        latest[0] = t
-        return context.mpf(to_mpf(ball))
-
-    try:
-        ends = context.mpf(to_mpf(low / unit)), context.one
-        root = context.findroot(scaled, ends, solver="anderson", verify=False, maxsteps=40)
-    except _Found as found:
-        return found.args[0]
-    except ZeroDivisionError:
-        return None
-    return (from_mpf(root) * unit).mid()
+def _lowered(probe: _Probe) -> _Probe:
+    return probe._replace(height=probe.height / 2)

@@ -1,5 +1,10 @@
-"""What a search over timeouts needs to know of the quantity that it minimises."""
+"""What a search over timeouts is given: a quantity, its axes, a constraint, and an effort.
 
+A search needs two things of a quantity: its value at given timeouts, and a test that a box holds no
+value below a goal. The second is a `Target`, which rests on a relaxation.
+"""
+
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,82 +14,69 @@ from flint import arb, ctx
 from sympy import Expr, S, oo
 
 from symsynth.core.errors import UndecidedError
-from symsynth.numerics import duals
-from symsynth.numerics.balls import INFINITY, NAN, has_sign, precision, refine
-from symsynth.numerics.balls import to_rational as rational
+from symsynth.numerics.balls import INFINITY, NAN, precision, refine, to_rational
 from symsynth.numerics.budget import CLOSED_FORM, Budget
-from symsynth.numerics.duals import Number
-from symsynth.numerics.formula import Formula, NotNumeric
+from symsynth.numerics.formula import Formula, value_of
+from symsynth.optimize.relaxation import Corner, Relaxation, Relaxed, Target
 from symsynth.optimize.roots import first_crossing
 
-Corner = tuple[arb, ...]
-# Timeouts, of which those on a breakpoint or at an end are exact expressions.
+# A timeout that is 0, ∞ or a breakpoint is an exact expression, and any other is a binary number.
 Timeouts = Sequence[Expr | arb]
-# A quantity with each timeout twice. It rises in the first and falls in the second, and is the
-# quantity itself where the two are equal. So the corners of a box give a lower bound on the box.
-Relaxed = Callable[..., Number]
+
+# A value for a search starts with so many spare bits, and gets at most so many times its bits.
+_SPARE_BITS = 24
+_MOST_PRECISION_FACTOR = 16
+# A quantile is found to so many bits less than the precision in force.
+_BITS_LOST_IN_QUANTILE = 20
+# The precision of a threshold, and the share by which that of a quantile is above its level.
+_THRESHOLD_BITS = 160
+_ABOVE_LEVEL = arb((1, -100))
+# To be sure to pass a breakpoint, a binary number goes beyond it in its last so many bits.
+_BITS_PAST_BREAKPOINT = 12
 
 
-@dataclass(frozen=True)
-class Relaxation:
-    """A relaxed quantity as numbers."""
+class Effort(NamedTuple):
+    """How hard to search. No proof depends on it."""
 
-    function: Relaxed
-    budget: Budget
-
-    def least(self, own: Corner, passed: Corner) -> arb:
-        bits, most = self.budget.bound_precision
-
-        def is_sharp(ball: arb) -> bool:
-            return bool(ball == INFINITY or ball.rel_accuracy_bits() > bits * 0.6)
-
-        value = refine(lambda: self.function(own, passed), is_sharp, bits, most)
-        return value.lower() if value.is_finite() or value == INFINITY else arb(0)
-
-    def slopes(self, low: Corner, high: Corner, axes: Sequence[int]) -> tuple[arb, ...]:
-        """As both move together across these axes of a box. Nan where that holds an edge."""
-        own = duals.variables(
-            [a.union(high[n]) if n in axes else a for n, a in enumerate(low)], axes
-        )
-        passed = [own[n] if n in axes else b for n, b in enumerate(high)]
-        try:
-            value = self.function(own, passed)
-        except NotNumeric:
-            value = NAN
-        is_known = isinstance(value, duals.Dual) or value.is_finite()
-        return duals.slopes_of(value, len(axes)) if is_known else (NAN,) * len(axes)
-
-
-class Target(NamedTuple):
-    """A box on which the relaxation is at least the threshold is of no further interest."""
-
-    relaxation: Relaxation
-    threshold: arb
+    # The most points of the first grid, local descents from it, and splits of boxes.
+    grid: int = CLOSED_FORM.grid_points
+    descents: int = CLOSED_FORM.descents
+    splits: int = 4000
+    # The relative gap to aim at, between the best value and the lower bound.
+    gap: float = 5e-10
+    # Values above this are of no interest.
+    ceiling: float = math.inf
+    # How far from a typical time the boxes are split.
+    octaves: int = 1000
 
 
 @dataclass(frozen=True)
 class Axis:
-    """For one timeout: times that span the runs, and where formulas change."""
+    """What is known of one timeout before the search."""
 
+    # Typical times of the runs that it limits, from short to long.
     times: Sequence[float]
+    # Where the quantity's formula changes.
     breakpoints: Sequence[Expr]
-    # Which of the two ends is taken in a tie.
+    # 0 and ∞, in the order in which they are preferred in a tie.
     ends: tuple[Expr, Expr] = (S.Zero, oo)
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`value` takes exact timeouts and a number of bits."""
+    """A function of the timeouts that is never negative, such as the mean time or the mean work."""
 
+    # Its value at exact timeouts, to a number of bits.
     value: Callable[[Sequence[Expr], int], arb]
+    # Its relaxation R(rising, falling), which `optimize.relaxation` defines.
     relaxed: Relaxed
     budget: Budget
     # Whether it can drop at a breakpoint, which a binary number may fall short of.
     may_jump: bool
 
     def near(self, timeouts: Timeouts, bits: int) -> arb:
-        """To `bits` bits if that can be had, and else as a wider ball."""
-        if self.may_jump and any(not isinstance(t, arb) and t not in (0, oo) for t in timeouts):
+        """Its value to `bits` bits if that can be had, and else a wider ball or nan."""
+        if self.may_jump and has_breakpoint(timeouts):
             try:
                 return self.value(as_exact(timeouts), bits)
             except UndecidedError:
@@ -93,77 +85,95 @@ class Quantity:
         def is_sharp(ball: arb) -> bool:
             return bool(ball == INFINITY or ball.rel_accuracy_bits() >= bits)
 
-        most = min(self.budget.most_bits(bits), 16 * bits)
-        return refine(lambda: self.at(as_corner(timeouts)), is_sharp, bits + 24, most)
+        most_bits = min(self.budget.most_bits(bits), _MOST_PRECISION_FACTOR * bits)
+        return refine(lambda: self.at(as_corner(timeouts)), is_sharp, bits + _SPARE_BITS, most_bits)
 
     def at(self, point: Corner) -> arb:
-        """At the precision in force."""
+        """Its value at the precision in force."""
         return self.relaxed(point, point)
 
     def gradient(self, point: Corner, axes: Sequence[int]) -> tuple[arb, ...]:
-        """Or a positive multiple of it."""
+        """Its slopes along these axes, up to a positive factor that is common to all of them."""
         return Relaxation(self.relaxed, self.budget).slopes(point, point, axes)
 
     def target(self, goal: arb) -> Target:
-        """The test that a box holds no value below `goal`."""
+        """A box on which this relaxation is at least this threshold holds no value below `goal`."""
         return Target(Relaxation(self.relaxed, self.budget), goal)
 
     def lower_bound(self, bound: arb, goal: arb) -> arb | None:
-        """What it proves that the relaxation of `target(goal)` is nowhere below `bound`."""
+        """A lower bound on the quantity, given one on the relaxation of `target(goal)`."""
         return bound
 
 
 @dataclass(frozen=True)
 class Quantile(Quantity):
-    """The least t with P(T > t) <= `level`. Here `relaxed` is P(T > t), and takes t first."""
+    """The least t with P(T > t) <= `level`. Here `relaxed` is that of P(T > t), and takes t first.
+
+    P(T > t) never rises with t. So wherever P(T > goal) > level, the quantile is above the goal.
+    """
 
     level: Expr
-    _latest: list[arb] = field(default_factory=lambda: [arb(1)])
+    # Holds the quantile that was found last, from which the search for the next one starts.
+    _guess: list[arb] = field(default_factory=lambda: [arb(1)])
 
     def at(self, point: Corner) -> arb:
+        """An estimate, which guides the search. The value that is reported comes from `value`."""
         level = Formula(self.level)()
-        found = first_crossing(
+        quantile = first_crossing(
             lambda t: self.relaxed(t, point, point) / level,
-            self._latest[0],
-            ctx.prec - 20,
+            self._guess[0],
+            ctx.prec - _BITS_LOST_IN_QUANTILE,
             self.budget.needs_quadrature,
         )
-        if 0 < found < INFINITY:
-            self._latest[0] = found.mid()
-        return found
+        if 0 < quantile < INFINITY:
+            self._guess[0] = quantile.mid()
+        return quantile
 
     def gradient(self, point: Corner, axes: Sequence[int]) -> tuple[arb, ...]:
+        """That of the tail at the quantile, which is the quantile's own times the density of T."""
         return self.target(self.at(point).mid()).relaxation.slopes(point, point, axes)
 
     def target(self, goal: arb) -> Target:
-        with precision(160):
-            just_above = (Formula(self.level)() * (1 + arb((1, -100)))).upper()
-        return Target(Relaxation(partial(self.relaxed, goal), self.budget), just_above)
+        """The tail at the goal, which has to be strictly above the level.
+
+        Reaching the level is not enough: the tail may have been there since long before the goal.
+        """
+        with precision(_THRESHOLD_BITS):
+            threshold = (Formula(self.level)() * (1 + _ABOVE_LEVEL)).upper()
+        return Target(Relaxation(partial(self.relaxed, goal), self.budget), threshold)
 
     def lower_bound(self, bound: arb, goal: arb) -> arb | None:
+        """The goal, if the tail there is above the level. A lesser `bound` proves nothing."""
         return goal if bound >= self.target(goal).threshold else None
 
 
 @dataclass(frozen=True)
 class Constraint:
-    """A quantity that must not exceed `most`."""
+    """A quantity that must not exceed `most`. Timeouts at which it does not are feasible."""
 
     quantity: Quantity
     most: Expr
 
     def excess(self, point: Corner) -> arb:
-        """At the precision in force."""
+        """How far the quantity is above `most`, at the precision in force."""
         return self.quantity.at(point) - Formula(self.most)()
 
     def admits(self, timeouts: Timeouts, bits: int) -> bool:
-        """True also where the two cannot be told apart with `bits` bits."""
+        """Whether they are feasible, or the quantity there agrees with `most` to `bits` bits."""
         value = self.quantity.near(timeouts, bits)
-        excess = refine(lambda: value - Formula(self.most)(), has_sign, bits + 24, bits + 24)
+        with precision(bits + _SPARE_BITS):
+            excess = value - Formula(self.most)()
         return bool(excess <= 0 or (excess.contains(0) and value.rel_accuracy_bits() >= bits))
+
+    def target(self) -> Target:
+        """The relaxation, with `most` rounded up so that no feasible timeouts are ruled out."""
+        return self.quantity.target(value_of(self.most, _THRESHOLD_BITS).upper())
 
 
 @dataclass(frozen=True)
 class SearchSpace:
+    """The quantity to minimise, over [0, ∞] on each axis, where the constraint is met."""
+
     quantity: Quantity
     axes: Sequence[Axis]
     constraint: Constraint | None = None
@@ -172,21 +182,37 @@ class SearchSpace:
 
     @property
     def budget(self) -> Budget:
-        own = self.constraint.quantity.budget if self.constraint else CLOSED_FORM
-        return max(self.quantity.budget, own)
+        """That of the quantity or of the constraint, whichever needs the deeper quadrature."""
+        if self.constraint is None:
+            return self.quantity.budget
+        return max(self.quantity.budget, self.constraint.quantity.budget)
+
+    @property
+    def typical_time(self) -> float:
+        """The median of the times of all axes."""
+        times = sorted(t for axis in self.axes for t in axis.times)
+        return times[len(times) // 2]
 
     def admits(self, timeouts: Timeouts, bits: int) -> bool:
-        return not self.constraint or self.constraint.admits(timeouts, bits)
+        return self.constraint is None or self.constraint.admits(timeouts, bits)
+
+
+def has_breakpoint(timeouts: Timeouts) -> bool:
+    """Whether one of the timeouts lies exactly on a breakpoint."""
+    return any(not isinstance(t, arb) and t not in (0, oo) for t in timeouts)
 
 
 def as_exact(timeouts: Timeouts) -> tuple[Expr, ...]:
-    return tuple(rational(t) if isinstance(t, arb) else t for t in timeouts)
+    return tuple(to_rational(t) if isinstance(t, arb) else t for t in timeouts)
 
 
 def as_corner(timeouts: Timeouts) -> Corner:
-    """Binary numbers. A breakpoint is passed by a little, to be on its own piece."""
-    past = 1 + arb((1, 12 - ctx.prec))
-    return tuple(
-        t if isinstance(t, arb) else INFINITY if t is oo else (Formula(t)() * past).mid()
-        for t in timeouts
-    )
+    """As binary numbers of the precision in force."""
+    return tuple(t if isinstance(t, arb) else _just_past(t) for t in timeouts)
+
+
+def _just_past(timeout: Expr) -> arb:
+    """A breakpoint belongs to the piece on its right, so it is rounded up. 0 and ∞ stay."""
+    if timeout is oo:
+        return INFINITY
+    return (Formula(timeout)() * (1 + arb((1, _BITS_PAST_BREAKPOINT - ctx.prec)))).mid()

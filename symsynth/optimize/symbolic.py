@@ -1,10 +1,15 @@
-"""The best timeout as a formula, case by case in the parameters."""
+"""The best timeout as a formula, case by case in the parameters.
+
+Where the sign of the slope is known all along [0, ∞], the local minima are the places at which it
+turns from negative to positive, 0 if it starts positive, and ∞ if it ends negative. The global
+minimum is the lowest of them. Each sign that this takes for granted is a condition of the case.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations, groupby
+from itertools import combinations
 
 from sympy import Derivative, Expr, Mul, Piecewise, Rel, S, Symbol, oo
 
@@ -21,7 +26,10 @@ from symsynth.regions.signs import NONNEGATIVE, evident_sign
 from symsynth.simplify import combine_powers, short_constant, shortest, simplify_constant
 
 _MOST_CASES = 12
-_LARGEST, _LARGEST_TO_SOLVE = 400, 60
+# The sizes of the largest slopes that are factored, and that are solved for a known root.
+_LARGEST_TO_FACTOR, _LARGEST_TO_SOLVE = 400, 60
+# A formula is a known root if they agree in all but so many bits. A float can test only so many.
+_SPARE_BITS, _MOST_FLOAT_BITS = 8, 900
 
 
 @stored
@@ -35,33 +43,36 @@ class Case:
 
 def vanishing_part(slope: Expr, t: Symbol) -> Expr:
     """The slope where ET is finite, without its factors that cannot be zero."""
+    # Where ET is infinite, the slope is nan.
     if slope.is_Piecewise and slope.args[0].expr is S.NaN:
         (_, infinite), *rows = slope.args
-        if not rows[1:]:
+        if len(rows) == 1:
             return vanishing_part(rows[0].expr, t)
         return Piecewise(*((value, test & ~infinite) for value, test in rows), evaluate=False)
-    if slope.has(Piecewise, Derivative):
+    if slope.has(Piecewise, Derivative) or size(slope) > _LARGEST_TO_FACTOR:
         return slope
-    if size(slope) > _LARGEST:
-        return slope
-    kept = [
-        factor
-        for factor in Mul.make_args(factored(slope))
-        if not evident_sign(factor) and not (factor.is_Pow and factor.exp.is_negative)
-    ]
-    core = combine_powers(Mul(*kept))
-    return core if kept and (size(core) <= size(slope) or not depends(core, t)) else slope
+    kept = [factor for factor in Mul.make_args(factored(slope)) if _may_vanish(factor)]
+    product = combine_powers(Mul(*kept))
+    is_simpler = size(product) <= size(slope) or not depends(product, t)
+    return product if kept and is_simpler else slope
+
+
+def _may_vanish(factor: Expr) -> bool:
+    return not evident_sign(factor) and not (factor.is_Pow and factor.exp.is_negative)
 
 
 def root_as_formula(slope: Sequence[Segment], t: Symbol, root: Expr, bits: int) -> Expr | None:
     """The closed form of a root that is known to `bits` bits, if the slope can be solved."""
+    tolerance = 2.0 ** (_SPARE_BITS - min(bits, _MOST_FLOAT_BITS))
     for low, high, expr in slope:
-        if size(expr) < _LARGEST_TO_SOLVE and not expr.has(*BINDERS, S.NaN, oo):
-            with suppress(UndecidedError):
-                for part, _ in Cell(((t, low, high),), Assumptions(())).partition(factored(expr)):
-                    start = part.range(t)[0]
-                    if abs(value_of(start / root, bits + 8) - 1) < 2.0 ** (8 - min(bits, 900)):
-                        return shortest(start, simplify_constant(start))
+        if size(expr) >= _LARGEST_TO_SOLVE or expr.has(*BINDERS, S.NaN, oo):
+            continue
+        with suppress(UndecidedError):
+            # The parts on which the slope has one sign start at its roots.
+            for part, _ in Cell(((t, low, high),), Assumptions(())).partition(factored(expr)):
+                start, _ = part.range(t)
+                if abs(value_of(start / root, bits + _SPARE_BITS) - 1) < tolerance:
+                    return shortest(start, simplify_constant(start))
     return None
 
 
@@ -72,94 +83,108 @@ def cases(
     ends: tuple[Expr | None, Expr | None],
     assumptions: Assumptions,
 ) -> list[Case]:
-    """Every case in which the sign of the slope can be followed along the whole line."""
-    found: list[Case] = []
+    """Every case in which the sign of the slope can be followed along the whole line.
+
+    `value` is ET, which must be continuous, and `ends` are ET at 0 and ∞ where they are known.
+    """
+    results: list[Case] = []
     for outcome in parameter_regions(assumptions, partial(_local_minima, t, slope), _MOST_CASES):
         if outcome is None:
             continue
-        branch, places = outcome
-        height = partial(_height, t=t, value=value, ends=ends, assumptions=branch)
-        for place, where in _compared(places, height, branch):
+        region, places = outcome
+        value_at = partial(_value_at, t=t, value=value, ends=ends, assumptions=region)
+        for place, where in _global_minima(places, value_at, region):
             if place is not None:
                 place = shortest(place.expand(deep=False), short_constant(place, Cell((), where)))
-            found.append(Case(place, tuple(where.conditions(since=assumptions))))
-    return _merged(found)
+            results.append(Case(place, tuple(where.conditions(since=assumptions))))
+    return _merged(results)
 
 
 def _local_minima(
     t: Symbol, slope: Sequence[Segment], assumptions: Assumptions
 ) -> list[Expr | None]:
-    stretches = []
+    """From left to right, or only None if the slope is zero everywhere."""
+    places: list[Expr | None] = []
+    last_sign = 0
+    for start, sign in _signs_along(t, slope, assumptions):
+        if sign > 0 and last_sign <= 0:
+            places.append(start if last_sign < 0 else S.Zero)
+        last_sign = sign or last_sign
+    if last_sign < 0:
+        places.append(oo)
+    return places or [None]
+
+
+def _signs_along(
+    t: Symbol, slope: Sequence[Segment], assumptions: Assumptions
+) -> Iterator[tuple[Expr, int]]:
+    """From left to right, the start of each interval on which the slope has one sign, and that."""
     for low, high, expr in slope:
         cell = Cell(((t, low, high),), assumptions)
-        parts = cell.partition(factored(expr) if size(expr) <= _LARGEST else expr)
-        # `partition` keeps the order along the line only within one factor.
-        ends = {part.range(t)[0]: (part.range(t)[1], sign) for part, sign in parts}
-        while low != high:
-            stretches.append((low, ends[low][1]))
-            low = ends[low][0]
-    turns = [
-        next(alike) for _, alike in groupby((s for s in stretches if s[1]), key=lambda s: s[1])
-    ]
-    if not turns:
-        return [None]
-    places: list[Expr | None] = [
-        S.Zero if not i else low for i, (low, sign) in enumerate(turns) if sign > 0
-    ]
-    return [*places, oo] if turns[-1][1] < 0 else places
+        parts = cell.partition(factored(expr) if size(expr) <= _LARGEST_TO_FACTOR else expr)
+        # `partition` keeps the order along the line only within one factor, so follow the ends.
+        by_start = {part.range(t)[0]: (part.range(t)[1], sign) for part, sign in parts}
+        start = low
+        while start != high:
+            end, sign = by_start[start]
+            yield start, sign
+            start = end
 
 
-def _compared(
-    places: list[Expr | None], height: Callable[[Expr], Expr | None], assumptions: Assumptions
+def _global_minima(
+    places: list[Expr | None], value_at: Callable[[Expr], Expr | None], assumptions: Assumptions
 ) -> Iterator[tuple[Expr | None, Assumptions]]:
-    """A local minimum is the global one where it is lower than the others."""
+    """Each local minimum that can be the lowest, with the assumptions under which it is."""
     if len(places) == 1:
         yield places[0], assumptions
         return
-    heights: list[Expr] = [height(place) for place in places]
-    if None in heights:
+    values: list[Expr] = [value_at(place) for place in places]
+    if None in values:
         return
-    for i, (place, own) in enumerate(zip(places, heights, strict=True)):
+    for i, (place, value) in enumerate(zip(places, values, strict=True)):
         lowest = assumptions.fork()
-        others = [other for j, other in enumerate(heights) if j != i and other is not oo]
-        if own is not oo and all(lowest.require(other - own, NONNEGATIVE) for other in others):
+        others = [other for j, other in enumerate(values) if j != i and other is not oo]
+        if value is not oo and all(lowest.require(other - value, NONNEGATIVE) for other in others):
             yield place, lowest
 
 
-def _merged(found: list[Case]) -> list[Case]:
-    """Two cases that differ only in the direction of one inequality are one."""
-    for first, second in combinations(found, 2):
+def _merged(separate: list[Case]) -> list[Case]:
+    """The cases, with any two joined that differ only in the direction of one inequality."""
+    for first, second in combinations(separate, 2):
         differing = set(first.conditions) ^ set(second.conditions)
         if first.timeout == second.timeout and len(differing) == 2:
             a, b = differing
             if (a.lts, a.gts) == (b.gts, b.lts):
                 both = Case(first.timeout, tuple(c for c in first.conditions if c not in differing))
-                return _merged(
-                    [both if case is first else case for case in found if case is not second]
-                )
-    return found
+                remaining = [case for case in separate if case is not second]
+                return _merged([both if case is first else case for case in remaining])
+    return separate
 
 
-def _height(
+def _value_at(
     place: Expr,
     t: Symbol,
     value: Sequence[Segment],
     ends: tuple[Expr | None, Expr | None],
     assumptions: Assumptions,
 ) -> Expr | None:
+    """ET at a place, or None if the assumptions do not tell which formula holds there."""
     if place in (0, oo):
-        end = ends[place is oo]
-        if (
-            end is not None
-            and end.is_Piecewise
-            and all(assumptions.signs(c.gts - c.lts) == {1} for c in end.args[0].cond.atoms(Rel))
-        ):
-            return end.args[0].expr
-        return end
+        at_zero, at_infinity = ends
+        return _first_row_if_implied(at_infinity if place is oo else at_zero, assumptions)
     for low, high, expr in value:
-        inside = assumptions.signs(place - low) <= {0, 1} and (
+        is_inside = assumptions.signs(place - low) <= {0, 1} and (
             high is oo or assumptions.signs(high - place) == {1}
         )
-        if inside and holds_at(expr, t, place):
+        if is_inside and holds_at(expr, t, place):
             return simplify_constant(substitute(expr, {t: place}))
     return None
+
+
+def _first_row_if_implied(expr: Expr | None, assumptions: Assumptions) -> Expr | None:
+    """The first row of a Piecewise whose inequalities are all known to hold; else `expr` itself."""
+    if expr is None or not expr.is_Piecewise:
+        return expr
+    row, condition = expr.args[0]
+    holds = all(assumptions.signs(c.gts - c.lts) == {1} for c in condition.atoms(Rel))
+    return row if holds else expr

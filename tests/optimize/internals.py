@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from operator import attrgetter
-from types import CodeType
+from types import CodeType, SimpleNamespace
 from unittest import mock
 
 from flint import arb
@@ -21,7 +21,12 @@ import symsynth as ss
 from symsynth.numerics import duals
 from symsynth.numerics.balls import INFINITY, precision, to_rational
 from symsynth.objectives.choice import objective_of
-from symsynth.optimize import box_search, branch_and_bound
+from symsynth.optimize import box_search, curve_search
+from symsynth.optimize.bounds.mean_value import slopes_along
+from symsynth.optimize.bounds.monotone import monotone_bound
+from symsynth.optimize.box import Box, Targets
+from symsynth.optimize.curve import Subinterval
+from symsynth.optimize.splitting import BoxSplitter
 from symsynth.policies.restarts import geometric
 from symsynth.policies.stages import minimizing
 
@@ -49,6 +54,10 @@ def _fraction(ball):
 
 def _corners(box):
     return tuple(tuple(map(_ball, ends)) for ends in zip(*box, strict=True))
+
+
+def _box(box):
+    return Box(*_corners(box), bound=arb(0))
 
 
 def _sides(low, high):
@@ -91,7 +100,7 @@ class BoxBounds:
 
     def slopes(self, box, axes):
         """For each of these timeouts the ends of an enclosure, or None."""
-        return list(map(_ends, box_search._slopes(self._relaxation, *_corners(box), axes).values()))
+        return list(map(_ends, slopes_along(self._relaxation, _box(box), axes).values()))
 
     def best(self, box, max_work=None):
         """All the bounds together. With no value to beat, none of them is skipped."""
@@ -105,31 +114,30 @@ class BoxBounds:
 
     def after_splitting(self, splits, max_work):
         """The boxes that the search then holds, each with its bound."""
-        search, target = self._search(max_work), self._quantity.target(_UNREACHED)
-        with mock.patch.object(search, "_widest", wraps=search._widest) as widest:
-            search.tighten(target, lambda _: target, splits)
-        # Of the boxes that it cannot split, the search keeps only the least bound.
-        with precision(_BITS):
-            taken = [call.args[0] for call in widest.call_args_list]
-            unsplit = [box for box in taken if search._widest(box) is None]
-        found = [(box, box.bound) for box in search._boxes]
-        found += [(box, search.lower_bound) for box in unsplit]
+        cover = self._cover(_UNREACHED, max_work)
+        cover.split_until(lambda bound: bound >= _UNREACHED, splits)
+        found = [(box, box.bound) for box in cover.queued]
+        # The bound of the whole search has to allow for the boxes that it cannot split.
+        found += [(box, cover.lower_bound) for box in cover.unsplittable]
         return [(_sides(box.low, box.high), float(bound)) for box, bound in found]
 
     @property
     def _relaxation(self):
         return self._quantity.target(INFINITY).relaxation
 
-    def _search(self, max_work):
+    def _cover(self, goal, max_work):
+        """With an incumbent that never improves."""
         limit = None if max_work is None else self._policy.work.target(_ball(max_work))
         edges = [[_ball(Fraction(str(t))) for t in axis] for axis in self._policy.breakpoints]
-        return box_search.BoxSearch(edges, arb(1), 1000, limit)
+        targets = Targets(self._quantity.target(goal), limit)
+        splitter = BoxSplitter(edges, arb(1), 1000, targets)
+        incumbent = SimpleNamespace(excludes=targets.is_met_by, improve=lambda half: None)
+        return box_search.cover_of_boxes(len(edges), targets, splitter, incumbent)
 
     def _best(self, box, goal, max_work):
-        search = self._search(max_work)
-        search._target = self._quantity.target(goal)
+        cover = self._cover(goal, max_work)
         with precision(_BITS):
-            return search._box(search._boxes[0], *_corners(box)).bound
+            return cover.bounded(_box(box)).bound
 
 
 class _Intercepted(Exception):
@@ -162,24 +170,22 @@ def recursion_bound(policy, overhead, excess):
 class CurveBounds:
     """What the search along one timeout uses for the mean. No end may be a breakpoint."""
 
-    ORDERS = range(branch_and_bound._HIGHEST_ORDER + 1)
+    ORDERS = range(curve_search._HIGHEST_ORDER + 1)
 
     def __init__(self, policy):
-        (self._curve,) = _arguments_of(branch_and_bound.BranchAndBound, "__init__", policy)
-        self._search = branch_and_bound.BranchAndBound(self._curve)
+        (self._curve,) = _arguments_of(curve_search.CurveSearch, "__init__", policy)
+        self._search = curve_search.CurveSearch(self._curve)
         self.breakpoints = [Fraction(str(place)) for place, _ in self._curve.breakpoints]
 
     def by_monotony(self, low, high):
-        with precision(_BITS):
-            left, right = self._sample(low), self._sample(high)
-            return float(self._curve.total(left.before, right.after).lower())
+        return float(monotone_bound(Subinterval(self._sample(low), self._sample(high))))
 
     def best(self, low, high, order):
         """With Taylor terms of the slope to this order."""
         left, right = self._sample(low), self._sample(high)
-        self._search.best = INFINITY
-        self._search.splits = order * branch_and_bound._SPLITS_PER_ORDER
-        return float(self._search._leaf(left, right).bound)
+        self._search.samples.best = INFINITY
+        self._search.cover.splits = order * curve_search._SPLITS_PER_ORDER
+        return float(self._search.cover.bounded(Subinterval(left, right)).bound)
 
     def slope(self, low, high, order):
         """The ends of an enclosure or None, between two breakpoints."""
@@ -188,13 +194,16 @@ class CurveBounds:
 
     def after_splitting(self, splits):
         """The intervals that the search then holds, each as a box with its bound."""
-        search = branch_and_bound.BranchAndBound(self._curve)
+        search = curve_search.CurveSearch(self._curve)
         search.tighten(0, splits)
-        return [(_sides([a.left.t], [a.right.t]), float(a.bound)) for a in search._leaves]
+        return [(_sides([a.left.t], [a.right.t]), float(a.bound)) for a in search.cover.queued]
 
     def _sample(self, t):
+        samples = self._search.samples
         with precision(_BITS):
-            return self._search._end(_ball(t)) if t in (0, inf) else self._search.sample(_ball(t))
+            if t == 0:
+                return samples.at_zero()
+            return samples.at_infinity() if t == inf else samples.at(_ball(t))
 
 
 # For each function, its faults by name: a piece of its source, and what takes the place of that.
@@ -202,7 +211,9 @@ _FAULTS = {
     "numerics.duals:Dual.__mul__": {
         "product rule loses a term": (" + other.then(arb(0), self.value)", ""),
     },
-    "numerics.duals:Dual.__pow__": {"power rule loses its factor": ("n * lower", "lower")},
+    "numerics.duals:Dual.__pow__": {
+        "power rule loses its factor": ("n * previous_power", "previous_power"),
+    },
     "numerics.duals:Dual.__rtruediv__": {"reciprocal rises": ("-inverse *", "inverse *")},
     "numerics.duals:Dual.then": {"chain rule takes a midpoint": ("rate *", "arb(rate).mid() *")},
     "numerics.duals:lesser": {"minimum keeps one slope": ("arb.union", "lambda p, q: p")},
@@ -210,36 +221,45 @@ _FAULTS = {
     "laws.expectations:_Factor.is_smooth": {
         "slope across a point mass": ("return not self", "return True or not self"),
     },
-    "optimize.space:Relaxation.least": {
-        "timeouts swapped": ("(own, passed)", "(passed, own)"),
-        "low corner alone": ("(own, passed)", "(own, own)"),
-        "high corner alone": ("(own, passed)", "(passed, passed)"),
+    "optimize.relaxation:Relaxation.least": {
+        "timeouts swapped": ("(rising, falling)", "(falling, rising)"),
+        "low corner alone": ("(rising, falling)", "(rising, rising)"),
+        "high corner alone": ("(rising, falling)", "(falling, falling)"),
         "a billionth too high": ("value.lower()", "value.lower() * (1 + 1e-9)"),
     },
-    "optimize.space:Relaxation.slopes": {
+    "optimize.relaxation:Relaxation.slopes": {
         "slopes of half the box": ("a.union(high[n])", "a.union((a + high[n]) / 2)"),
         "wide side taken at one end": ("else b for", "else low[n] for"),
     },
-    "optimize.space:Quantile.target": {"level reached counts as missed": ("(1 + arb", "(1 - arb")},
-    "optimize.box_search:_mean_value": {
-        "mean-value remainder dropped": (" - total", ""),
-        "mean-value remainder shrunk": (" - total", " - total * 0.9"),
+    "optimize.space:Quantile.target": {
+        "level reached counts as missed": ("1 + _ABOVE_LEVEL", "1 - _ABOVE_LEVEL"),
     },
-    "optimize.box_search:BoxSearch._box": {
-        "dropped by the most work": ("limit.relaxation.least(low,", "limit.relaxation.least(high,"),
+    "optimize.bounds.mean_value:mean_value_form": {
+        "mean-value remainder dropped": (" - remainder", ""),
+        "mean-value remainder shrunk": (" - remainder", " - remainder * 0.9"),
     },
-    "optimize.box_search:BoxSearch._by_slope": {
+    "optimize.bounds.mean_value:mean_value_bound": {
         "shrunk to the wrong face": (
             "(relaxation.least, slopes,",
             "(relaxation.least, {n: -slope for n, slope in slopes.items()},",
         ),
-        "dropped by the wrong slopes": ("least, rates,", "least, slopes,"),
+    },
+    "optimize.bounds.constraint:infeasible_by_corners": {
+        "dropped by the most work": ("least(box.low,", "least(box.high,"),
+    },
+    "optimize.bounds.constraint:infeasible_by_slopes": {
+        "dropped by the wrong slopes": (
+            "least, work_slopes,",
+            "least, narrow_slopes(targets.objective.relaxation, box),",
+        ),
+    },
+    "optimize.bounds.lagrangian:lagrangian_bound": {
         "negative multiplier allowed": ("multiplier > 0", "multiplier.is_finite()"),
         "penalty of the wrong sign": ("+ multiplier * excess", "- multiplier * excess"),
-        "Lagrangian loses its remainder": ("slopes[n] + multiplier * rates[n]", "arb(0)"),
+        "Lagrangian loses its remainder": ("slopes[n] + multiplier * work_slopes[n]", "arb(0)"),
     },
-    "optimize.box_search:BoxSearch.tighten": {
-        "half a box is lost": ("_with(box.low, n, middle), box.high", "box.low, corner"),
+    "optimize.splitting:BoxSplitter.halves": {
+        "half a box is lost": ("[lower, upper]", "[lower, Box(lower.low, lower.high, box.bound)]"),
     },
     "policies.stages.relaxation:PathRelaxation._total": {
         "stages reached too often": ("self._durations(passed)", "self._durations(own)"),
@@ -284,25 +304,32 @@ _FAULTS = {
     "policies.restarts.poisson:PoissonRestart._early": {
         "early Poisson rate too low": (" + (-m / most).exp() / most", " / 2"),
     },
-    "optimize.branch_and_bound:BranchAndBound._leaf": {
+    "optimize.bounds.monotone:monotone_bound": {
         "monotone parts swapped": ("left.before, right.after", "right.before, left.after"),
-        "slope across a breakpoint": ("self.breakpoint_between(left, right) is None", "True"),
+    },
+    "optimize.bounds.taylor:WhereContinuous.__call__": {
+        "slope across a breakpoint": ("curve.breakpoint_between(left, right) is None", "True"),
         "slope across a hidden step": ("curve.is_continuous(left, right)", "True"),
     },
-    "optimize.curve:Branches.enclosure": {
-        "Taylor remainder dropped": ("terms.append(self._derivative(index, order)(ball))", "pass"),
+    "optimize.branches:Branches._taylor_form": {
+        "Taylor remainder dropped": (
+            "derivatives.append(self._derivative(index, order)(ball))",
+            "pass",
+        ),
         "Taylor remainder at the middle": ("order)(ball)", "order)(middle)"),
     },
-    "optimize.curve:least_between": {
+    "optimize.bounds.taylor:least_between": {
         "monotone curve takes the wrong end": ("left if slope >= 0", "left if slope <= 0"),
         "dip between the ends ignored": (" + up * down * width", ""),
     },
-    "optimize.restart_curve:RestartCurve.bound_by_slope": {
-        "attempts near zero last in full": ("(survival / top)", "(1 / top)"),
+    "optimize.bounds.restart:hazard_bound": {
+        "attempts near zero last in full": ("(_survival(right) / top)", "(1 / top)"),
+    },
+    "optimize.bounds.restart:level_bound": {
         "restart dip ignored": ("least.min(arb(0))", "0"),
         "restart bound to infinity": (
-            "INFINITY:\n            return arb(0)",
-            "INFINITY:\n            return left.value.min(right.value)",
+            "INFINITY:\n        return arb(0)",
+            "INFINITY:\n        return left.value.min(right.value)",
         ),
     },
 }
