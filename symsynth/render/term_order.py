@@ -27,7 +27,7 @@ from sympy import (
 from sympy.core.relational import Relational
 
 from symsynth.core.expressions import BINDERS
-from symsynth.render.radicals import Power, regrouped
+from symsynth.render.radicals import Power, with_roots_joined
 
 _VARIABLE = re.compile(r"(x|y|z|t|tau|τ)(_?\d+)?")
 
@@ -90,7 +90,7 @@ def product(term: Expr) -> Product:
         if base.is_Add and exponent.is_Integer and _has_minus(base):
             negative, base = negative != exponent.is_odd, -base
         powers.append((base, exponent))
-    coefficient, powers = regrouped(coefficient, powers)
+    coefficient, powers = with_roots_joined(coefficient, powers)
     above = [(base, exponent) for base, exponent in powers if not _has_minus(exponent)]
     below = [(base, -exponent) for base, exponent in powers if _has_minus(exponent)]
     # SymPy's sqrt(2)/(2*sqrt(pi)) is everybody else's 1/sqrt(2*pi).

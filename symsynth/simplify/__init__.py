@@ -1,27 +1,18 @@
-"""Normal forms and short forms. Other parts use only the names here.
+"""Normal forms, in which equal functions look equal, and short forms, which a person would write.
 
-| To get | Call |
-| --- | --- |
-| Constants times kernels, in which equal functions meet | `NormalForm(v, cell)(expr)` |
-| Those terms as one expression | `sum_terms` |
-| Those terms as a person would write them, checked on the cell | `short_form` |
-| The same for an expression with no variable of its own | `short_constant` |
-| The brackets that take the fewest operations, unchecked | `regrouped` |
+`NormalForm(v, cell)(expr)` gives `Terms`: constants times kernels. `sum_terms` turns them back into
+an expression. `shorten.py` is the entry for shortening, and nothing outside imports `rewrites/`.
 """
 
-from symsynth.simplify.collect import family, short_constant, short_form
-from symsynth.simplify.constants import (
-    combine_powers,
-    shortest,
-    simplify_constant,
-    split_roots,
-    standard_constants,
-    with_coefficient,
-)
 from symsynth.simplify.kernels import ONE, Kernel, Terms, collect_terms, distribute, sum_terms
-from symsynth.simplify.normal_form import NormalForm, constant_exp, constant_power
-from symsynth.simplify.regrouping import fewest, operations, regrouped
-from symsynth.simplify.special_functions import MAX_RECURRENCE, complete_gamma
+from symsynth.simplify.measures import fewest_operations as fewest
+from symsynth.simplify.measures import shortest
+from symsynth.simplify.normal_form import NormalForm
+from symsynth.simplify.powers import constant_exp, constant_power, split_roots
+from symsynth.simplify.shorten import combine_powers, short_constant, short_form, simplify_constant
+from symsynth.simplify.special_functions import MAX_RECURRENCE, complete_gamma, standard_constants
+
+family = Kernel.family
 
 __all__ = [
     "MAX_RECURRENCE",
@@ -37,8 +28,6 @@ __all__ = [
     "distribute",
     "family",
     "fewest",
-    "operations",
-    "regrouped",
     "short_constant",
     "short_form",
     "shortest",
@@ -46,5 +35,4 @@ __all__ = [
     "split_roots",
     "standard_constants",
     "sum_terms",
-    "with_coefficient",
 ]

@@ -1,9 +1,13 @@
-"""Kernels: the part of a term that depends on the variable of integration."""
+"""Kernels: the part of a term that depends on the variable of integration.
+
+A kernel is a set of powers and one exponent, so equal products are equal keys. Adding like terms
+is then adding the values of a dictionary, and multiplying kernels is adding exponents.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Expr, Mul, S, Symbol
 
 from symsynth.core.caching import cached_property
 from symsynth.core.exact import exponential, power
@@ -30,13 +34,23 @@ class Kernel:
     @cached_property
     def expr(self) -> Expr:
         factors = [b if p is S.One else power(b, p) for b, p in self.factors]
-        return Mul(*factors, *([] if self.exponent is S.Zero else [exponential(self.exponent)]))
+        if self.exponent is not S.Zero:
+            factors.append(exponential(self.exponent))
+        return Mul(*factors)
 
     def power_of(self, base: Expr) -> Expr:
         return self.powers.get(base, S.Zero)
 
     def without(self, *bases: Expr) -> "Kernel":
         return Kernel(frozenset(f for f in self.factors if f[0] not in bases), self.exponent)
+
+    def family(self, v: Symbol) -> "Kernel":
+        """The kernel up to whole powers of v and of sums. Only terms of one family can combine."""
+        powers = {}
+        for base, p in self.factors:
+            number, rest = p.as_coeff_Add()
+            powers[base] = rest + number % 1 if base == v or base.is_Add else p
+        return Kernel.of(powers, self.exponent)
 
     def __mul__(self, other: "Kernel") -> "Kernel":
         if self == ONE or other == ONE:
@@ -47,6 +61,7 @@ class Kernel:
         return Kernel.of(powers, self.exponent + other.exponent)
 
     def __pow__(self, p: Expr) -> "Kernel":
+        """Each factor raised to p. Unless p is whole, the bases must be positive."""
         powers = {base: distribute(q, p) for base, q in self.factors}
         return Kernel.of(powers, distribute(self.exponent, p))
 
@@ -65,10 +80,12 @@ def distribute(left: Expr, right: Expr) -> Expr:
 
 
 def sum_terms(terms: Terms) -> Expr:
+    """The terms as one expression."""
     return Add(*(kernel.expr if c is S.One else c * kernel.expr for kernel, c in terms.items()))
 
 
 def collect_terms(pairs: list[tuple[Kernel, Expr]]) -> Terms:
+    """The sum of the pairs, with like terms added and those that cancel left out."""
     by_kernel: dict[Kernel, list[Expr]] = {}
     for kernel, coefficient in pairs:
         by_kernel.setdefault(kernel, []).append(coefficient)

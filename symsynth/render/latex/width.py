@@ -28,6 +28,7 @@ _WIDTHS |= {r"\left": 4.0, r"\right": 4.0, r"\bigl": 0.7, r"\bigr": 0.7}
 _WIDTHS |= {r"\biggl": 3.5, r"\biggr": 3.5}
 _WORDS = re.compile(r"\\(exp|lim|min|max|(arc)?(sin|cos|tan|cot|sec|csc)h?)")
 _SCRIPT = 0.8
+_AFTER_SCRIPTS, _AROUND_FRACTION, _AROUND_CASES = 0.5, 2.4, 24
 
 
 @lru_cache(maxsize=4096)
@@ -45,24 +46,39 @@ def _row(stack: list[str], script: bool) -> float:
 
 
 def _item(stack: list[str], script: bool) -> float:
+    """Consume one symbol, or one construct with its arguments."""
     token = stack.pop()
     if token == "{":
         inner = _row(stack, script)
         del stack[-1:]
         return inner
     if token in (r"\frac", r"\dfrac"):
-        return max(_item(stack, script), _item(stack, script)) + 2.4
+        return max(_item(stack, script), _item(stack, script)) + _AROUND_FRACTION
     if token in "^_":
-        first, second = _item(stack, True), 0.0
-        if stack and stack[-1] in "^_":
-            stack.pop()
-            second = _item(stack, True)
-        return _SCRIPT * max(first, second) + 0.5
+        return _scripts(stack)
     if token == r"\begin{cases}":
-        values, conditions = [_row(stack, script)], [0.0]
-        while stack and (separator := stack.pop()) != r"\end{cases}":
-            (conditions if separator == "&" else values).append(_row(stack, script))
-        return max(values) + max(conditions) + 24
+        return _cases(stack, script)
+    return _symbol(token, script)
+
+
+def _scripts(stack: list[str]) -> float:
+    """A subscript and a superscript stand above one another."""
+    first, second = _item(stack, True), 0.0
+    if stack and stack[-1] in "^_":
+        stack.pop()
+        second = _item(stack, True)
+    return _SCRIPT * max(first, second) + _AFTER_SCRIPTS
+
+
+def _cases(stack: list[str], script: bool) -> float:
+    values, conditions = [_row(stack, script)], [0.0]
+    while stack and (separator := stack.pop()) != r"\end{cases}":
+        (conditions if separator == "&" else values).append(_row(stack, script))
+    return max(values) + max(conditions) + _AROUND_CASES
+
+
+def _symbol(token: str, script: bool) -> float:
+    """The measured width of one token, or else that of a typical word, capital or small letter."""
     if script and token in "+-":
         return 7.8
     if token in _WIDTHS:

@@ -26,7 +26,11 @@ def read_object(source: Any, options: Options, notes: Notes) -> Table | Runs:
         return _mapping(source, options)
     if not _is_series(source):
         raise InputError(f"expected {_SHAPES}, not {type(source).__name__}")
-    rows = source if isinstance(source, np.ndarray) else list(source)
+    return _rows(source if isinstance(source, np.ndarray) else list(source), options, notes)
+
+
+def _rows(rows: np.ndarray | list[Any], options: Options, notes: Notes) -> Table | Runs:
+    """A row for each task: mappings, plain numbers, or cells as a file would have them."""
     if not len(rows):
         raise InputError("there are no tasks")
     if isinstance(rows[0], Mapping) and all(isinstance(row, Mapping) for row in rows):

@@ -120,10 +120,15 @@ def _task_column(columns: Columns, flags: list[int], chosen: bool, notes: Notes)
             f"{option('algorithm_column')}; otherwise give several to {option('task_column')}"
         )
     counters = [j for j in before if columns.is_named(j, _COUNTERS)]
-    found = leading or [j for j in counters if columns.is_whole(j) and columns.is_distinct(j)]
-    if found or table.labels is not None or chosen or numeric[:1] != [0]:
-        return found[:1]
-    # A first column of whole numbers that rise may hold times, or sizes, or the tasks' numbers.
+    keys = leading or [j for j in counters if columns.is_whole(j) and columns.is_distinct(j)]
+    if keys or table.labels is not None or chosen or numeric[:1] != [0]:
+        return keys[:1]
+    return [0] if _first_column_numbers_tasks(columns, notes) else []
+
+
+def _first_column_numbers_tasks(columns: Columns, notes: Notes) -> bool:
+    """Whole numbers that rise may be times, or sizes, or the tasks' numbers. A doubt is said."""
+    table = columns.table
     cells, others = table.cells(0), columns.measurements()[1:]
     rising = all(a < b for a, b in pairwise(number_in(cell) or 0 for cell in cells))
     if rising and len(cells) >= ENOUGH_ROWS and columns.is_whole(0):
@@ -132,12 +137,12 @@ def _task_column(columns: Columns, flags: list[int], chosen: bool, notes: Notes)
             f"tasks, say so with {option('task_column')}"
         )
         if len(others) > 1 and counts_rows(cells):
-            return [0]
+            return True
         if len(others) > 1:
             raise InputError(f"{doubt}; if they are times, list it in {option('algorithms')}")
         if any(map(columns.is_whole, others)):
             notes.warn(f"{doubt}. They were read as times.")
-    return []
+    return False
 
 
 def _timed(columns: Columns, flags: list[int], notes: Notes) -> list[int]:
