@@ -11,6 +11,7 @@ from tests.benchmarks.cold import preload, run_cold, timed
 from tests.benchmarks.tables import duration, print_table
 
 CASES = json.loads((Path(__file__).parents[1] / "corpus" / "portfolios.json").read_text())
+SPECIALISTS = (4, 5, 6)
 
 
 def _specialists(count):
@@ -32,7 +33,7 @@ def _stages(case):
 
 def main():
     preload()
-    cases = [*CASES, *map(_specialists, (4, 5, 6))]
+    cases = [*CASES, *map(_specialists, SPECIALISTS)]
     rows = [run_cold(_stages, case, limit=150)["row"] for case in cases]
     print_table(("Case", "`minimize`", "Certified", "Gap"), rows)
 

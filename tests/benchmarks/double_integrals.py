@@ -18,6 +18,7 @@ from tests.benchmarks.tables import duration, print_table
 from tests.families.expressions import build
 
 CASES = json.loads((Path(__file__).parents[1] / "corpus" / "double_integrals.json").read_text())
+REPEATS = 5
 
 
 def _ours(case):
@@ -50,7 +51,7 @@ def _scipy(case):
 
 
 def _quickest(stages, case):
-    runs = [run_cold(stages, case, limit=120) for _ in range(5)]
+    runs = [run_cold(stages, case, limit=120) for _ in range(REPEATS)]
     return {key: min(run[key] for run in runs) for key in runs[0]}
 
 

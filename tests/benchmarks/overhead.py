@@ -1,11 +1,13 @@
 """What running through `combine` costs: python -m tests.benchmarks.overhead"""
 
+import argparse
 import os
 import platform
 import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 from time import perf_counter
 
 from symsynth.execution import combine
@@ -38,6 +40,7 @@ def wall_times(action, repeats):
 
 
 def cases():
+    """The name of each case, a function that times it, and how often it is repeated."""
     import scipy.stats
 
     def answer(task):
@@ -57,20 +60,28 @@ def cases():
         words = [sys.executable, "-m", "symsynth", "run", "--stage", "inf", "true"]
         subprocess.run(words, stdin=subprocess.DEVNULL, check=True)
 
-    yield "callable: a call", overheads([(answer, None)], 2000)
-    yield "callable: a call with a switch", overheads([(stuck, _TIMEOUT), (answer, None)], 200)
-    yield "the same, with SciPy loaded", overheads([(heavy, _TIMEOUT), (answer, None)], 100)
-    yield "command: a call", overheads([("true", None)], 200)
-    yield "command: a call with a switch", overheads([("sleep 60", _TIMEOUT), ("true", None)], 200)
-    yield "start and close two callables", wall_times(first_call, 10)
-    yield "symsynth run, start to exit", wall_times(command_line, 5)
+    def calls(*algorithms):
+        *firsts, last = algorithms
+        return partial(overheads, [*((first, _TIMEOUT) for first in firsts), (last, None)])
+
+    yield "callable: a call", calls(answer), 2000
+    yield "callable: a call with a switch", calls(stuck, answer), 200
+    yield "the same, with SciPy loaded", calls(heavy, answer), 100
+    yield "command: a call", calls("true"), 200
+    yield "command: a call with a switch", calls("sleep 60", "true"), 200
+    yield "start and close two callables", partial(wall_times, first_call), 10
+    yield "symsynth run, start to exit", partial(wall_times, command_line), 5
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, help="of every case (default: from 5 to 2,000)")
+    options = parser.parse_args()
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(f"{'overhead in ms':<32}{'mean':>9}{'median':>9}{'worst':>9}")
     means = []
-    for name, seconds in cases():
+    for name, measure, repeats in cases():
+        seconds = measure(options.repeats or repeats)
         figures = statistics.mean(seconds), statistics.median(seconds), max(seconds)
         print(f"{name:<32}" + "".join(f"{1000 * figure:9.2f}" for figure in figures))
         means.append(figures[0])
