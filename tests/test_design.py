@@ -102,6 +102,7 @@ def test_the_optimum_of_a_step_fit_is_an_optimum():
     fitted, best = released("step_optimum")
     derived = ss.derive(fitted).minimize()
     assert isinstance(best, ss.Optimum)
+    assert ss.Optimum in type(best).__mro__ and pickle.loads(pickle.dumps(best)) == best
     assert all(hasattr(best, name) for name in dir(derived) if name[0] != "_")
     same = ("timeouts", "value", "flat", "ties", "gain", "certified", "reason")
     assert [best.to_dict()[key] for key in same] == [derived.to_dict()[key] for key in same]

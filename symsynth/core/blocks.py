@@ -85,6 +85,12 @@ def series(items: Iterable[Any], joint: str = ", ", last: str | None = None) -> 
     return prose("{}" + "".join(f"{joint}{{}}" for joint in joints), first, *rest)
 
 
+def in_turn(limited: Iterable[tuple[Any, str]], last: Any) -> Step:
+    """Algorithms with their timeouts and a last one: "a for up to 2, then b to the end"."""
+    stages = [prose("{} for up to {}", algorithm, timeout) for algorithm, timeout in limited]
+    return series([*stages, prose("{} to the end", last)], ", then ")
+
+
 def capitalised(step: Step) -> Step:
     """With its first word in upper case, also where that is in a step that it mentions."""
     if step.prose.startswith("{}") and isinstance(first := step.mentions[0], Step):

@@ -8,9 +8,12 @@ from math import inf
 import numpy as np
 from sympy import oo
 
+from symsynth.core.blocks import in_turn
 from symsynth.core.numbers import grouped
 from symsynth.data.fitting.restarts import FEW_RUNS, MeasuredRestarts
 from symsynth.data.fitting.sample import Sample, censored
+from symsynth.data.replay import Plan, finish_times
+from symsynth.render.result import sentence
 from symsynth.results.derivation import Derivation
 
 # A tick is worth a word if it is this share of the timeout.
@@ -28,16 +31,14 @@ def advice(sample: Sample, d: Derivation) -> list[str]:
     if sample.is_alone:
         measured = MeasuredRestarts(sample.as_measured())
         fitted = _restart_by_fit(sample, measured, d)
-        return [
-            *_restart_as_measured(sample, measured),
-            *_zeros(sample, measured),
-            *fitted,
-            *[f"  {_ALTERED}"] * is_altered,
-            _INDEPENDENCE,
-        ]
+        said = [*_restart_as_measured(sample, measured), *_zeros(sample, measured), *fitted]
+        if is_altered:
+            said.append(f"  {_ALTERED}")
+        return [*said, _INDEPENDENCE]
     if not d.exists:
         return [f"The fit gives no timeout: {why_none(sample, d)}."]
-    return [*_plan(sample, d), replay(sample, d), *[_ALTERED] * is_altered]
+    said = [*_plan_in_words(sample, _best_plan(d)), replay(sample, d)]
+    return [*said, _ALTERED] if is_altered else said
 
 
 def why_none(sample: Sample, d: Derivation) -> str:
@@ -56,12 +57,7 @@ def why_none(sample: Sample, d: Derivation) -> str:
 def replay(sample: Sample, d: Derivation) -> str:
     """How the best timeouts fare on the measured times: a check that owes nothing to the fit."""
     times = sample.times
-    total = times[:, -1]
-    for column, timeout in reversed(list(enumerate(map(float, d.minimize().timeouts)))):
-        first = times[:, column]
-        if timeout > 0:
-            total = np.where(first <= timeout, first, timeout + total)
-    plans = [("this plan", total)]
+    plans = [("this plan", finish_times(times, _best_plan(d), None))]
     plans += [(f"{name} alone", t) for name, t in zip(sample.algorithms, times.T, strict=True)]
     outcomes = [
         f"{plan} leaves {np.isinf(t).sum():,} unsolved"
@@ -72,18 +68,26 @@ def replay(sample: Sample, d: Derivation) -> str:
     return f"On the fitted tasks themselves, {'; '.join(outcomes)}."
 
 
-def _plan(sample: Sample, d: Derivation) -> Iterator[str]:
-    steps, unseen = [], []
-    for name, timeout in zip(sample.algorithms, [*d.minimize().timeouts, inf], strict=True):
-        if timeout == inf:
-            break
-        if timeout > 0:
-            steps.append(f"{name} for up to {_timeout(sample, float(timeout))}")
-            lasted = censored(sample.runtimes, sample.algorithms.index(name)).lasted.max()
-            if name not in sample.runtimes.finite and timeout > lasted:
-                unseen.append(f"no run of {name} was followed beyond {_time(sample, lasted)}")
-    plan = ", then ".join([*steps, f"{name} {'to the end' if steps else 'alone'}"])
-    yield f"By the fitted density, run {plan}."
+def _best_plan(d: Derivation) -> Plan:
+    """The stages that the best timeouts run: none with a timeout of 0, and none after an inf."""
+    timeouts = [*map(float, d.minimize().timeouts), inf]
+    reached = timeouts[: timeouts.index(inf) + 1]
+    return tuple((column, timeout) for column, timeout in enumerate(reached) if timeout > 0)
+
+
+def _plan_in_words(sample: Sample, plan: Plan) -> Iterator[str]:
+    *limited, (last, _) = plan
+    names = sample.algorithms
+    if limited:
+        stages = [(names[column], _timeout(sample, timeout)) for column, timeout in limited]
+        yield f"By the fitted density, run {sentence(in_turn(stages, names[last]))}."
+    else:
+        yield f"By the fitted density, run {names[last]} alone."
+    unseen = []
+    for column, timeout in limited:
+        name, lasted = names[column], censored(sample.runtimes, column).lasted.max()
+        if name not in sample.runtimes.finite and timeout > lasted:
+            unseen.append(f"no run of {name} was followed beyond {_time(sample, lasted)}")
     if unseen:
         yield f"  That is an extrapolation: {'; '.join(unseen)}."
 
@@ -108,10 +112,11 @@ def _restart_as_measured(sample: Sample, measured: MeasuredRestarts) -> Iterator
             "timeout or none may be better. A higher cutoff would tell."
         )
         return
-    before = "at least " * (measured.horizon < inf) + before
+    if measured.horizon < inf:
+        before = f"at least {before}"
     sound = measured.best_significant
     if sound is None:
-        clock = " on so coarse a clock" * (measured.tick > _COARSE * best.timeout)
+        clock = " on so coarse a clock" if measured.tick > _COARSE * best.timeout else ""
         yield f"Restarting may not help: every saving is within the noise of {count:,} runs{clock}."
     yield f"{start} {best_time} the mean falls from {before} to {after}."
     if sound and not best.is_significant:

@@ -13,7 +13,6 @@ from symsynth.core.numbers import DIGITS, json_number
 from symsynth.data.fitting.advice import advice, replay, why_none
 from symsynth.data.fitting.restarts import MeasuredRestarts
 from symsynth.data.fitting.sample import Sample
-from symsynth.data.fitting.step_minimum import StepOptimum
 from symsynth.deriving import derive
 from symsynth.render.result import Result
 from symsynth.results.derivation import Derivation
@@ -80,7 +79,7 @@ class Fit(Result):
     def _sympy_(self) -> Expr:
         return self.density
 
-    def minimize(self) -> Optimum | StepOptimum:
+    def minimize(self) -> Optimum:
         """The global minimum of ET for this density; for one algorithm, of ET with restarts."""
         d = derivation_of(self)
         if not d.exists:
@@ -111,10 +110,11 @@ class Fit(Result):
 
     def _blocks(self) -> list[Block]:
         first: list[Block] = []
-        # The estimates are worth having without a timeout.
-        with suppress(SymsynthError):
-            first += map(verbatim, lead(self, derivation_of(self)) if self._is_short else ())
-        return [*first, *[GAP] * bool(first), *details(self, first)]
+        if self._is_short:
+            with suppress(SymsynthError):  # the estimates are worth having without a timeout
+                first += map(verbatim, lead(self, derivation_of(self)))
+        rest = details(self, first)
+        return [*first, GAP, *rest] if first else rest
 
     def _details(self) -> Iterator[Block]:
         yield verbatim(self._heading())
@@ -158,4 +158,5 @@ def details(fitted: Fit, said: list[Block]) -> list[Block]:
 
 def lead(fitted: Fit, d: Derivation) -> list[str]:
     """What to do, and the warnings that bear on it."""
-    return [*advice(fitted._sample, d), *fitted._cautions() * d.exists]
+    said = advice(fitted._sample, d)
+    return [*said, *fitted._cautions()] if d.exists else said

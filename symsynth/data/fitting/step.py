@@ -19,7 +19,7 @@ from symsynth.data.fitting.fits import Fit
 from symsynth.data.fitting.numbers import brief, to_float, to_sympy, written
 from symsynth.data.fitting.partition import choose_boxes
 from symsynth.data.fitting.sample import CHOICES, Sample, mean_times
-from symsynth.data.fitting.step_minimum import StepOptimum, step_minimum
+from symsynth.data.fitting.step_minimum import step_minimum
 from symsynth.data.runtimes import Floats, counted, listed
 from symsynth.results.optimum import Optimum
 
@@ -46,7 +46,7 @@ def fit_boxes(sample: Sample, given: Iterable[Sequence[Any]] | None) -> "StepFit
             f'(family="auto", --family auto); or {CHOICES}'
         )
     boxes = choose_boxes(sample) if given is None else read_boxes(given, len(sample.algorithms))
-    notes = [_OPTIMISM] * (given is None and not sample.is_alone)
+    notes = [_OPTIMISM] if given is None and not sample.is_alone else []
     return StepFit(sample, boxes, count_points(boxes, sample), notes)
 
 
@@ -90,7 +90,7 @@ class StepFit(Fit):
             )
         )
 
-    def minimize(self) -> Optimum | StepOptimum:
+    def minimize(self) -> Optimum:
         """The global minimum of ET. For two algorithms it is exact, in O(N log N) for N boxes."""
         return super().minimize() if self._sample.is_alone else self._optimum
 
@@ -136,7 +136,7 @@ class StepFit(Fit):
         return np.array(self._counts) / sum(self._counts)
 
     @cached_property
-    def _optimum(self) -> StepOptimum:
+    def _optimum(self) -> Optimum:
         return step_minimum(cast(list[Box], self._boxes), self._masses)
 
     def _checks(self) -> Iterator[str]:

@@ -11,7 +11,6 @@ over the edges e below τ, with s = −h at a and s = h at b: a quadratic with r
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from operator import add, mul
 from typing import Any
 
@@ -26,42 +25,20 @@ from symsynth.data.fitting.boxes import Box
 from symsynth.data.fitting.numbers import brief, ranked, to_sympy
 from symsynth.data.runtimes import listed
 from symsynth.numerics.balls import precision
-from symsynth.render.result import Result
 from symsynth.results.optimum import Optimum
 
 _BITS = 192
+_Timeouts = tuple[Rational]
 
 
-@Optimum.register
 @stored
-@dataclass(frozen=True, repr=False)
-class StepOptimum(Result):
-    """The least mean total time of a step density and where it is reached, as SymPy rationals."""
+class StepOptimum(Optimum):
+    """The optimum of a step density. Its numbers are SymPy rationals, and are shown exactly."""
 
-    timeouts: tuple[Rational]
-    """0 runs only the second algorithm, and oo only the first."""
-    value: Rational
-    ties: tuple[tuple[Rational], ...]
-    """The other timeouts that give the same mean."""
-    gain: Rational
-    """The share of the best single algorithm's mean that is saved."""
-
-    # The minimum is exact, and between edges ET is never constant.
-    flat, certified, reason, digits = False, True, None, DIGITS
-
-    @property
-    def lower_bound(self) -> Rational:
-        return self.value
-
-    @property
-    def advice(self) -> str:
-        alone = {0: "Run only the second algorithm.", oo: "Run only the first algorithm."}
-        saving = f"Switching saves {100 * float(self.gain):.3g}% over the better single algorithm."
-        return alone.get(self.timeouts[0], saving)
-
-    def to_dict(self) -> dict[str, Any]:
-        names = ("timeouts", "value", "flat", "ties", "gain", "lower_bound", "reason", "advice")
-        return Optimum(digits=DIGITS, **{name: getattr(self, name) for name in names}).to_dict()
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Released pickles hold only the four fields from which the others follow."""
+        whole = _optimum(state["timeouts"], state["value"], state["ties"], state["gain"])
+        vars(self).update(vars(whole))
 
     def _blocks(self) -> Iterator[Block]:
         yield prose(self.advice)
@@ -70,6 +47,24 @@ class StepOptimum(Result):
         yield prose("$ET(τ*)$ = {}", least)
         if self.ties:
             yield prose("It is a tie with $τ$ = {}.", listed([brief(tie) for (tie,) in self.ties]))
+
+
+def _optimum(
+    timeouts: _Timeouts, value: Rational, ties: tuple[_Timeouts, ...], gain: Rational
+) -> StepOptimum:
+    alone = {0: "Run only the second algorithm.", oo: "Run only the first algorithm."}
+    saving = f"Switching saves {100 * float(gain):.3g}% over the better single algorithm."
+    return StepOptimum(
+        timeouts=timeouts,
+        value=value,
+        flat=False,  # between edges ET is never constant
+        ties=ties,
+        gain=gain,
+        lower_bound=value,
+        reason=None,
+        advice=alone.get(timeouts[0], saving),
+        digits=DIGITS,
+    )
 
 
 class EdgeSweep:
@@ -125,7 +120,7 @@ def step_minimum(boxes: Sequence[Box], masses: Sequence[fmpq]) -> StepOptimum:
     tied = [i for i in (0, last, *inner) if values[i] == least]
     best, *ties = [(oo if i == last else to_sympy(sweep.edges[i]),) for i in tied]
     gain = 1 - least / min(values[0], values[last])
-    return StepOptimum(best, to_sympy(least), tuple(ties), to_sympy(gain))
+    return _optimum(best, to_sympy(least), tuple(ties), to_sympy(gain))
 
 
 def _total(terms: Sequence[Any]) -> Any:

@@ -5,8 +5,9 @@ from math import inf, perm
 
 import numpy as np
 
+from symsynth.data.replay import Plan
 from symsynth.data.runtimes import Floats
-from symsynth.data.scheduling.objective import IMPROVES, Objective, Plan
+from symsynth.data.scheduling.objective import IMPROVES, Objective
 
 # Boxes are bounded in batches of this many runs, which fit in the processor's cache.
 _BATCH = 50_000

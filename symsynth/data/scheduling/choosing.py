@@ -12,9 +12,9 @@ from symsynth.core.errors import InputError
 from symsynth.core.insulation import insulated
 from symsynth.core.options import flag
 from symsynth.data.reading import read_runtimes
+from symsynth.data.replay import finish_times
 from symsynth.data.runtimes import Floats, Runtimes, counted
 from symsynth.data.scheduling import validation
-from symsynth.data.scheduling.objective import finish_times
 from symsynth.data.scheduling.schedules import ONE_ALGORITHM, Evidence, Schedule, Stage
 from symsynth.data.scheduling.solver import Method
 

@@ -7,7 +7,8 @@ from math import inf
 import numpy as np
 
 from symsynth.core.progress import with_progress
-from symsynth.data.scheduling.objective import IMPROVES, Objective, Plan, open_ended
+from symsynth.data.replay import Plan
+from symsynth.data.scheduling.objective import IMPROVES, Objective, open_ended
 
 # Work is counted in tasks swept. A sweep costs this many besides, whatever its length.
 _OVERHEAD = 1000

@@ -5,27 +5,11 @@ from math import inf, isfinite, ulp
 import numpy as np
 
 from symsynth.core.errors import InputError
+from symsynth.data.replay import Plan, finish_times
 from symsynth.data.runtimes import Floats
-
-Plan = tuple[tuple[int, float], ...]
-"""A column of the table and a timeout for each stage. The last timeout is inf."""
 
 IMPROVES = 1 - 1e-12
 """A total must fall below this share of another to be better, and not just rounded otherwise."""
-
-
-def finish_times(times: Floats, plan: Plan, cutoff: float | None) -> Floats:
-    """When each task is solved, or inf. Timeouts are summed in order, as a replay sums them."""
-    finish = np.full(len(times), inf)
-    elapsed = 0.0
-    for algorithm, timeout in plan:
-        run = times[:, algorithm]
-        # A task solved earlier keeps its time, which is at most `elapsed`.
-        np.minimum(finish, elapsed + run, out=finish, where=run <= timeout)
-        elapsed += timeout
-    if cutoff is not None:
-        finish[finish > cutoff] = inf
-    return finish
 
 
 def open_ended(plan: Plan) -> Plan:
@@ -62,7 +46,9 @@ class Objective:
         """The least total, and its timeout, for a stage that begins at `start` and takes `first`
         on each task, when what follows it takes `rest`. O(n log n).
 
-        Between two observed times the cost can only rise, so those are the candidates.
+        With a timeout τ, a task costs start + first if first <= τ. Otherwise it costs
+        start + τ + rest, or `charge` if that is beyond the horizon. Between two observed times
+        this can only rise, so those are the candidates, and running sums give all their totals.
         """
         room = self.horizon - start
         in_time = first <= room

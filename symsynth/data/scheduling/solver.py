@@ -7,10 +7,11 @@ from math import inf
 import numpy as np
 
 from symsynth.core.progress import with_progress
+from symsynth.data.replay import Plan, finish_times
 from symsynth.data.runtimes import Floats
 from symsynth.data.scheduling.branch_and_bound import branch_and_bound
 from symsynth.data.scheduling.local_search import LocalSearch
-from symsynth.data.scheduling.objective import IMPROVES, Objective, Plan, finish_times, open_ended
+from symsynth.data.scheduling.objective import IMPROVES, Objective, open_ended
 from symsynth.data.scheduling.smoothing import smoothed
 
 # A round of local search: its work and its patience, both for each algorithm in the table.
