@@ -354,7 +354,7 @@ class _Definite:
             return self.enclosure(*map(Interval.around, values))
         rest = [(value.mid(), value.rad()) for value in point.values()]
         if rest != self._rest:
-            self._rest, self._known = rest, []
+            self._known, self._rest = [], rest  # in this order, in case time runs out between
         for symbol, node in self._fixed.items():
             point[symbol] = _definite(node).value(*map(point.get, ordered_symbols(node)))
         if self._moving is None:

@@ -28,9 +28,10 @@ from symsynth.core.options import flag
 from symsynth.core.progress import with_progress
 from symsynth.core.storage import reduced
 from symsynth.laws import arguments
+from symsynth.laws.model import Model
 from symsynth.laws.reading import Name
 from symsynth.numerics.balls import bits_for, to_mpf
-from symsynth.numerics.guard import guarded
+from symsynth.numerics.guard import Discardable, discarding_on_failure, guarded
 from symsynth.objectives.choice import objective_of
 from symsynth.objectives.mean import MeanTime
 from symsynth.objectives.objective import Objective
@@ -56,7 +57,7 @@ if TYPE_CHECKING:
 Value = TypeVar("Value")
 
 
-class Derivation(Result):
+class Derivation(Result, Discardable):
     """ET in closed form where one was found, and everything that follows from it.
 
     >>> d = ss.derive("exp(-x-y/2)/2")
@@ -66,11 +67,26 @@ class Derivation(Result):
 
     @guarded
     def __init__(self, question: Question) -> None:
-        self._by_rules = question.by_rules()
-        self._model = self._by_rules.model
-        self._question = replace(question, kind=self._model.kind.value)
-        self._public = self._model.public
+        self._question = question
         self._optima: dict[tuple[int, Objective], Optimum] = {}
+        # This derives it, so that bad input is refused here.
+        self._question = replace(question, kind=self._model.kind.value)
+
+    def _discard_work(self) -> None:
+        """Keeps only the question, as a pickle does."""
+        self.__dict__ = {"_question": vars(self).get("_question"), "_optima": {}}
+
+    @cached_property
+    @guarded
+    def _by_rules(self) -> Policy:
+        return self._question.by_rules()
+
+    @property
+    def _model(self) -> Model:
+        return self._by_rules.model
+
+    def _public(self, item: Any) -> Any:
+        return self._model.public(item)
 
     @cached_property
     @guarded
@@ -299,8 +315,9 @@ class Derivation(Result):
         """The best few choices of algorithms, order and timeouts."""
         if not isinstance(count, int) or not 1 <= count <= 100:
             raise InputError(f"count must be a whole number from 1 to 100, not {count!r}")
-        bits = _bits_for_minimum(self._numbers, DIGITS)
-        found, exhaustive = self._numbers.best_orders(count, bits, flag("progress", progress))
+        with discarding_on_failure(self):
+            bits = _bits_for_minimum(self._numbers, DIGITS)
+            found, exhaustive = self._numbers.best_orders(count, bits, flag("progress", progress))
         if not found:
             raise SymsynthError(
                 "ET does not exist in any order: every algorithm has an infinite mean"
