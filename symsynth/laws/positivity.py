@@ -1,36 +1,42 @@
-"""Whether an expression is real and never negative: a proof, a counterexample, or neither."""
+"""Whether an expression is real and never negative: a proof, a counterexample, or neither.
+
+It is real where the argument of each function lies in that function's domain, so both questions
+ask whether something is never negative. A proof comes from its form, or from intervals that cover
+the cell. A counterexample is a point at which a ball is below zero, or has no real value.
+"""
 
 import math
-import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
 from flint import arb
 from sympy import Abs, Add, Basic, Dummy, Expr, Mul, Piecewise, Pow, Symbol, gamma, log
 from sympy import default_sort_key as order
+from sympy.core.function import AppliedUndef
 
 from symsynth.core.expressions import BINDERS, substitute, symbols_of
+from symsynth.laws.point_search import PointSearch
 from symsynth.numerics.balls import NAN, has_sign, precision, refine
 from symsynth.numerics.formula import Formula, Point
+from symsynth.numerics.functions.catalogue import primitive, record_of
 from symsynth.numerics.intervals import Interval
-from symsynth.numerics.peak_centres import peak_centres
-from symsynth.numerics.program import primitive
 from symsynth.regions.assumptions import Assumptions, Undecidable
 from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, cut, is_smooth
-from symsynth.regions.sampling import Sampler
 from symsynth.regions.signs import NONNEGATIVE, POSITIVE, signs
 from symsynth.regions.subdivision import Subdivision, holds_throughout
 
-# Places along each axis, as the logit of the fraction of the way through a cell.
-_GRID = (0.1, -1.4, 1.6, -3.1, 2.9, -6.2, 5.8, -12.3, 11.7, -24.1, 23.9)
-_MOST_POINTS = 400
 _MOST_SPLITS = 3000
+# The precision of the search, and the least and the most for a closer look at one point.
+_BITS, _CLOSER_BITS, _MOST_BITS = 96, 128, 1024
+# A neighbour of a point differs from it by a few times this share.
+_NEARBY = 2.0**-40
+# Beyond these, a value such as atan(x) cannot be told from its limit.
+_SMALLEST, _LARGEST = 1e-300, 1e300
 
 
 class Sign(NamedTuple):
@@ -52,6 +58,7 @@ def require_meaningful(expr: Expr, variables: set[Symbol], assumptions: Assumpti
     for node in sorted(expr.atoms(log, gamma, Pow), key=order):
         if is_constant(node.args[0]) and not (node.is_Pow and node.exp.is_integer):
             assumptions.require(node.args[0])
+    # If positive weights would make the whole non-negative, and can all be so, they are assumed.
     weights = sorted(set(_weights(expr, variables)), key=order)
     open_weights = [weight for weight in weights if not assumptions.signs(weight) <= NONNEGATIVE]
     stand_ins = {weight: Dummy(positive=True) for weight in weights}
@@ -81,24 +88,28 @@ def unproven_pieces(pieces: list[Piece]) -> list[Piece]:
 
 
 def _proven(expr: Expr, cell: Cell) -> bool:
-    return all(_open_question(part, cell) is None for part in _must_not_be_negative(expr))
+    parts = _must_not_be_negative(expr)
+    return parts is not None and all(_open_question(part, cell) is None for part in parts)
 
 
-# What must not be negative for a function to be real.
-_DOMAINS: dict[type, Callable[..., list[Expr]]] = {
-    **dict.fromkeys((log, sp.besselk, sp.uppergamma, sp.lowergamma, sp.expint), lambda *z: [z[-1]]),
-    **dict.fromkeys((sp.asin, sp.acos, sp.atanh), lambda z: [1 - z, 1 + z]),
-    **dict.fromkeys((sp.besseli, sp.besselj), lambda n, z: [] if n.is_integer else [z]),
-    Pow: lambda base, exponent: [] if exponent.is_integer else [base],
-    sp.acosh: lambda z: [z - 1],
-    sp.betainc: lambda a, b, start, z: [z, 1 - z],
-    sp.LambertW: lambda z, *_: [z + 1 / sp.E],
-}
+def _must_not_be_negative(expr: Expr) -> list[Expr] | None:
+    """`expr`, and what keeps its functions real. None if the domain of one is not known."""
+    parts = [expr]
+    for node in sorted(expr.atoms(sp.Function, Pow), key=order):
+        if (domain := _domain(primitive(node))) is None:
+            return None
+        parts += domain
+    return parts
 
 
-def _must_not_be_negative(expr: Expr) -> list[Expr]:
-    nodes = map(primitive, sorted(expr.atoms(sp.Function, Pow), key=order))
-    return [expr, *(e for n in nodes if type(n) in _DOMAINS for e in _DOMAINS[type(n)](*n.args))]
+def _domain(node: Expr) -> Sequence[Expr] | None:
+    if node.is_Pow:
+        return [] if node.exp.is_integer else [node.base]
+    # An undefined function stands for a distribution, and a product is the definition of cot.
+    if isinstance(node, AppliedUndef | Mul):
+        return []
+    domain = record_of(node).domain
+    return domain(*node.args) if domain else None
 
 
 def _open_question(expr: Expr, cell: Cell) -> Expr | None:
@@ -109,7 +120,9 @@ def _open_question(expr: Expr, cell: Cell) -> Expr | None:
     if is_smooth(rest) and cell.proven_sign(rest, almost=True) in (0, 1):
         return None
     factors = Mul.make_args(rest)
-    return None if factors[1:] and all(_open_question(f, cell) is None for f in factors) else rest
+    if len(factors) > 1 and all(_open_question(factor, cell) is None for factor in factors):
+        return None
+    return rest
 
 
 def _not_negative(values: Interval) -> bool:
@@ -118,116 +131,90 @@ def _not_negative(values: Interval) -> bool:
 
 def sign_on(expr: Expr, region: Cell, parameters: Point) -> Sign:
     """Whether `expr` is real and not negative on the region, at these parameter values."""
-    formula, scale = Formula(expr), Formula(_without_cancellation(expr))
-
-    def relative(point: Point) -> float:
-        with precision(96):
-            value = formula.at(point)
-            if not value.is_finite() or not value > 0:
-                value = refine(lambda: formula.at(point), has_sign, 128, 1024)
-            if value < 0 or (value.is_nan() and is_nan_nearby(point)):
-                return -math.inf
-            share = value / scale.at(point)
-        return float(share) if share.is_finite() and not value.is_zero() else math.inf
-
-    def is_nan_nearby(point: Point) -> bool:
-        """A single point with no value, as of sin(x - 1)/(x - 1), is no fault."""
-        # A sum or an integral also has none where it is too hard to compute.
-        if expr.has(*BINDERS):
-            return False
-        # So far out, a value such as atan(x) cannot be told from its limit.
-        if not all(1e-300 < point[v] < 1e300 for v, *_ in region.bounds):
-            return False
-        moved = {v: point[v] * (1 + (i + 1) * 2.0**-40) for i, (v, *_) in enumerate(region.bounds)}
-        return refine(lambda: formula.at({**point, **moved}), arb.is_finite, 128, 1024).is_nan()
-
-    is_proven = True
+    probe, is_proven = _Probe(expr, region), True
     for piece in unproven_pieces(cut(expr, region)):
-        for point in _suspects(piece, parameters, relative):
+        for point in _suspects(piece, parameters, probe):
             if point is None:
                 is_proven = False
-            elif relative(point) == -math.inf:
-                return Sign(False, point, refine(partial(formula.at, point), has_sign, 96, 1024))
+            elif probe.relative_value(point) == -math.inf:
+                return Sign(False, point, probe.value(point, _BITS))
     return Sign(is_proven)
 
 
-def _suspects(
-    piece: Piece, parameters: Point, relative: Callable[[Point], float]
-) -> Iterator[Point | None]:
+class _Probe:
+    """An expression at single points of a region."""
+
+    def __init__(self, expr: Expr, region: Cell) -> None:
+        self._formula, self._scale = Formula(expr), Formula(_without_cancellation(expr))
+        self._variables = [v for v, *_ in region.bounds]
+
+    def value(self, point: Point, bits: int) -> arb:
+        """At a precision from `bits` up that shows its sign, if any does."""
+        return refine(partial(self._formula.at, point), has_sign, bits, _MOST_BITS)
+
+    def relative_value(self, point: Point) -> float:
+        """The value over the sizes of its terms, or -∞ at a counterexample.
+
+        It is small where the terms nearly cancel, and not merely far out in a tail. So a search
+        that lowers it is led towards a change of sign.
+        """
+        with precision(_BITS):
+            value = self._formula.at(point)
+            if not value.is_finite() or not value > 0:
+                value = self.value(point, _CLOSER_BITS)
+            if value < 0 or (value.is_nan() and self._is_nan_nearby(point)):
+                return -math.inf
+            share = value / self._scale.at(point)
+        return float(share) if share.is_finite() and not value.is_zero() else math.inf
+
+    def _is_nan_nearby(self, point: Point) -> bool:
+        """A single point with no value, as of sin(x - 1)/(x - 1), is no fault."""
+        # A sum or an integral also has none where it is too hard to compute.
+        if self._formula.expr.has(*BINDERS):
+            return False
+        if not all(_SMALLEST < point[v] < _LARGEST for v in self._variables):
+            return False
+        moved = {v: point[v] * (1 + i * _NEARBY) for i, v in enumerate(self._variables, 1)}
+        nearby = partial(self._formula.at, {**point, **moved})
+        return bool(refine(nearby, arb.is_finite, _CLOSER_BITS, _MOST_BITS).is_nan())
+
+
+def _suspects(piece: Piece, parameters: Point, probe: _Probe) -> Iterator[Point | None]:
     """Points at which the piece may be negative. None says that there may be others."""
     cells = [piece.cell]
     with suppress(Undecidable):
-        parts = replace(piece.cell, may_assume=False).partition(piece.expr)
-        cells = [cell for cell, _ in sorted(parts, key=lambda part: part[1])]
+        # Where the cell can be cut by sign, the negative parts come first.
+        signed = replace(piece.cell, may_assume=False).partition(piece.expr)
+        cells = [cell for cell, _ in sorted(signed, key=lambda part: part[1])]
     for cell in cells:
-        with precision(96):
-            lowest = _Search(cell, piece.expr, parameters).lowest(relative)
+        with precision(_BITS):
+            lowest = PointSearch(cell, piece.expr, parameters).lowest(probe.relative_value)
         yield lowest
-    if parameters or piece.expr.has(*BINDERS):
+    parts = _must_not_be_negative(piece.expr)
+    if parts is None or parameters or piece.expr.has(*BINDERS):
         yield None
         return
-    for part in _must_not_be_negative(piece.expr):
-        if (rest := _open_question(part, piece.cell)) is not None:
-            boxes, own = Subdivision(rest, piece.cell), Formula(rest)
-            for box in boxes.undecided(_not_negative, _MOST_SPLITS):
-                point = None if box is None else boxes.centre(box)
-                with precision(96):
-                    is_suspect = point is None or not own.at(point) >= 0
-                if is_suspect:
-                    yield point
+    for part in parts:
+        yield from _suspects_by_subdivision(part, piece.cell)
+
+
+def _suspects_by_subdivision(expr: Expr, cell: Cell) -> Iterator[Point | None]:
+    """The centres of boxes that intervals do not settle. It ends with None unless all were."""
+    if (rest := _open_question(expr, cell)) is None:
+        return
+    boxes, formula = Subdivision(rest, cell), Formula(rest)
+    for box in boxes.undecided(_not_negative, _MOST_SPLITS):
+        point = None if box is None else boxes.centre(box)
+        with precision(_BITS):
+            is_suspect = point is None or not formula.at(point) >= 0
+        if is_suspect:
+            yield point
 
 
 def _without_cancellation(expr: Expr) -> Expr:
+    """With each term and factor replaced by its size."""
     if isinstance(expr, Piecewise):
         return Piecewise(*((_without_cancellation(e), c) for e, c in expr.args), evaluate=False)
     if expr.is_Add or expr.is_Mul:
         return (Add if expr.is_Add else Mul)(*map(_without_cancellation, expr.args), evaluate=False)
     return Abs(expr, evaluate=False)
-
-
-class _Search:
-    """A grid over one cell, then a pattern search from its best point."""
-
-    def __init__(self, cell: Cell, expr: Expr, parameters: Point) -> None:
-        self._parameters, self._sampler, self._axes = parameters, Sampler(cell), cell.bounds
-        earlier = set(parameters)
-        self._marks = []
-        for v, _, _ in cell.bounds:
-            marks = [mark for mark in peak_centres(expr, v) if symbols_of(mark) <= earlier]
-            self._marks.append([Formula(mark) for mark in marks])
-            earlier.add(v)
-
-    def lowest(self, objective: Callable[[Point], float]) -> Point:
-        best: tuple[float, list[float]] = (math.inf, [0.0] * len(self._axes))
-        for place in self._grid():
-            best = min(best, (objective(self._point(place)), place))
-            if best[0] == -math.inf:
-                return self._point(place)
-        step = 1.0
-        for _ in range(40 if self._axes else 0):
-            moves = [
-                [s + side * step * (i == axis) for i, s in enumerate(best[1])]
-                for axis in range(len(self._axes))
-                for side in (-1, 1)
-            ]
-            found = min((objective(self._point(move)), move) for move in moves)
-            best, step = (found, step) if found[0] < best[0] else (best, step / 3)
-            if best[0] == -math.inf or step < 1e-6:
-                break
-        return self._point(best[1])
-
-    def _grid(self) -> list[list[float]]:
-        axes = [[*_GRID, *self._logits_of_marks(i)] for i in range(len(self._axes))]
-        if math.prod(map(len, axes)) <= _MOST_POINTS:
-            return list(map(list, product(*axes)))
-        choose = random.Random(0).choice
-        return [[choose(axis) for axis in axes] for _ in range(_MOST_POINTS)]
-
-    def _logits_of_marks(self, axis: int) -> Iterator[float]:
-        point = self._point([0.1] * len(self._axes))
-        for mark in self._marks[axis]:
-            if 0 < (odds := self._sampler.odds_of(axis, mark.at(point), point)) < 1e300:
-                yield float(odds.log()) + 1e-9
-
-    def _point(self, place: list[float]) -> Point:
-        return self._sampler.at([math.exp(min(logit, 700)) for logit in place], self._parameters)

@@ -1,4 +1,8 @@
-"""Balls (a midpoint and a radius that is sure to cover the error), and their precision."""
+"""Balls (a midpoint and a radius that is sure to cover the error), and their precision.
+
+A ball holds its true value at any precision, so raising the precision only makes it narrower. A
+comparison of balls is True only if it holds for all their points: `not a > 0` does not say a <= 0.
+"""
 
 import math
 import os
@@ -15,6 +19,11 @@ from symsynth.numerics.budget import CLOSED_FORM, Budget
 MAX_DIGITS = 10_000
 NAN = arb("nan")
 INFINITY = arb("inf")
+ZERO, ONE = arb(0), arb(1)
+# Every number from 0 to 1.
+FRACTION = arb(0.5, 0.5)
+# Bits beyond those of the digits asked for, so that rounding seldom changes the last digit.
+_ROUNDING_BITS = 10
 
 
 class _Lock:
@@ -66,7 +75,7 @@ def bits_for(digits: int) -> int:
     """The bits that carry `digits` decimal digits, with a few to spare for rounding."""
     if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
         raise InputError(f"digits must be a whole number from 1 to {MAX_DIGITS}, not {digits!r}")
-    return math.ceil(digits * math.log2(10)) + 10
+    return math.ceil(digits * math.log2(10)) + _ROUNDING_BITS
 
 
 def refine(compute: Callable[[], arb], enough: Callable[[arb], bool], bits: int, most: int) -> arb:
@@ -93,6 +102,7 @@ def accurate(compute: Callable[[], arb], bits: int, budget: Budget = CLOSED_FORM
 
 
 def has_sign(ball: arb) -> bool:
+    """Whether it is surely positive, surely negative, or exactly zero."""
     return bool(ball > 0 or ball < 0 or ball.is_zero())
 
 
@@ -119,5 +129,6 @@ def from_mpf(number: mpmath.mpf) -> arb:
 
 
 def to_rational(ball: arb) -> Rational:
+    """The midpoint, exactly."""
     mantissa, exponent = map(int, ball.mid().man_exp())
     return mantissa * Rational(2) ** exponent

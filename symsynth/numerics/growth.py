@@ -1,4 +1,7 @@
-"""Scales of growth, such as t^p·log(t)^q·exp(e), with a bounded factor."""
+"""Scales of growth, such as t^p·log(t)^q·exp(e), with a bounded factor.
+
+Such scales are multiplied by adding exponents, so t⁵ and t⁻⁷ cancel before either is bounded.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,6 +10,7 @@ from sympy import Expr, S
 
 from symsynth.numerics.intervals import Interval
 
+# An exponent that comes from a ball is rounded outwards to a multiple of one over this.
 GRID = 2**1024
 
 
@@ -40,11 +44,15 @@ class Span(NamedTuple):
         return arb(self.low) if self.low == self.high else arb(self.low).union(arb(self.high))
 
 
-NO_POWER = Span.of(0)
+NO_POWER, FIRST_POWER = Span.of(0), Span.of(1)
 
 
 class Growth(NamedTuple):
-    """c·t^p·log(t)^q·exp(e), where c, p and q may vary with t inside their bounds."""
+    """c·t^p·log(t)^q·exp(e), where c, p and q may vary with t inside their bounds.
+
+    The factor c is a real or complex ball, and is nan if nothing is known. All the rest is the
+    scale. Its exponent e is an expression, in symbols that have growths of their own.
+    """
 
     c: Any
     p: Span = NO_POWER
@@ -60,8 +68,10 @@ class Growth(NamedTuple):
 
     @property
     def inverse_scale(self) -> "Growth":
+        """One over the scale, with the factor 1."""
         return Growth(arb(1), self.p.negated, self.q.negated, -self.e)
 
     @property
     def is_bounded(self) -> bool:
+        """Whether the scale is 1, so that the factor holds every value."""
         return self.e is S.Zero and self.p == NO_POWER and self.q == NO_POWER

@@ -27,14 +27,13 @@ from symsynth.core import sums
 from symsynth.core.caching import cached_property
 from symsynth.core.expressions import depends, derivative, outermost, size, substitute, symbols_of
 from symsynth.numerics import quadrature
-from symsynth.numerics.analytic import on_complex_balls
+from symsynth.numerics.arithmetics import on_balls, on_complex_balls, on_intervals
 from symsynth.numerics.asymptotics import Tail
 from symsynth.numerics.balls import NAN, precision, sign_of
 from symsynth.numerics.bisection import bisection
 from symsynth.numerics.budget import TABLE_BITS
-from symsynth.numerics.functions import on_balls
 from symsynth.numerics.growth import Growth, Span
-from symsynth.numerics.intervals import Interval, on_intervals
+from symsynth.numerics.intervals import Interval
 from symsynth.numerics.nested import FarOut, Flattened
 from symsynth.numerics.program import NotNumeric, Operation, Program, ordered_symbols
 from symsynth.numerics.series import Summation

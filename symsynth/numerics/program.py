@@ -1,58 +1,28 @@
-"""A SymPy expression as a straight-line program, for any arithmetic."""
+"""A SymPy expression as a straight-line program, for any arithmetic.
+
+An arithmetic says, for each node, what computes it and from which other nodes. The expression is
+walked once, and each later evaluation only runs a list of calls.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import sympy as sp
 from flint import ctx
-from sympy import Basic, Expr, Mul, Pow, Symbol, default_sort_key
+from sympy import Basic, Symbol, default_sort_key
 
 from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import symbols_of
+from symsynth.numerics.functions.catalogue import primitive
 
 # What computes a node, and the nodes whose values it takes.
 Operation = tuple[Callable[..., Any], Sequence[Basic]]
 Arithmetic = Callable[[Basic], Operation]
+# The register for the result, what computes it, and the registers of its inputs.
 _Instruction = tuple[int, Callable[..., Any], tuple[int, ...]]
 
 
 class NotNumeric(UndecidedError):
     """The expression holds something that has no real value that can be computed."""
-
-
-def _reciprocal(z: Expr) -> Expr:
-    return Pow(z, -1, evaluate=False)
-
-
-def _one_over(function: type) -> Callable[[Expr], Expr]:
-    return lambda z: _reciprocal(function(z, evaluate=False))
-
-
-def _of_reciprocal(function: type) -> Callable[[Expr], Expr]:
-    return lambda z: function(_reciprocal(z), evaluate=False)
-
-
-# Functions that no arithmetic needs to know, because others define them.
-_DEFINITIONS: dict[type, Callable[[Expr], Expr]] = {
-    sp.sec: _one_over(sp.cos),
-    sp.csc: _one_over(sp.sin),
-    sp.sech: _one_over(sp.cosh),
-    sp.csch: _one_over(sp.sinh),
-    sp.coth: _one_over(sp.tanh),
-    sp.cot: lambda z: Mul(sp.cos(z, evaluate=False), _one_over(sp.sin)(z), evaluate=False),
-    sp.acot: _of_reciprocal(sp.atan),
-    sp.asec: _of_reciprocal(sp.acos),
-    sp.acsc: _of_reciprocal(sp.asin),
-    sp.asech: _of_reciprocal(sp.acosh),
-    sp.acsch: _of_reciprocal(sp.asinh),
-    sp.acoth: _of_reciprocal(sp.atanh),
-    sp.factorial: lambda n: sp.gamma(n + 1, evaluate=False),
-}
-
-
-def primitive(node: Basic) -> Basic:
-    """The node with its outermost function replaced by its definition, if it has one."""
-    return _DEFINITIONS[type(node)](*node.args) if type(node) in _DEFINITIONS else node
 
 
 def ordered_symbols(expr: Basic) -> list[Symbol]:
@@ -62,7 +32,8 @@ def ordered_symbols(expr: Basic) -> list[Symbol]:
 class Program:
     """Call it with one value for each variable; it works at the precision in force.
 
-    A shared subexpression is computed once, and a constant one once per precision.
+    A shared subexpression is computed once, and a constant one once per precision. Without a list
+    of variables, they are the expression's `ordered_symbols`.
     """
 
     def __init__(
@@ -89,6 +60,7 @@ class Program:
         return self(*[point[v] for v in self.variables])
 
     def _compile(self, expr: Basic, arithmetic: Arithmetic) -> int:
+        """Add the instructions that compute `expr`, and give the register of its value."""
         if expr not in self._slots:
             operation, args = arithmetic(primitive(expr))
             inputs = tuple(self._compile(arg, arithmetic) for arg in args)

@@ -25,9 +25,9 @@ from symsynth.numerics.asymptotics import Tail
 from symsynth.numerics.balls import precision, sign_of, to_rational
 from symsynth.numerics.bisection import bisection
 from symsynth.numerics.formula import Formula, NotNumeric, Range, ball_of_number, sign_of_number
-from symsynth.numerics.functions import integer_power
 from symsynth.numerics.growth import Growth, Span
 from symsynth.numerics.intervals import Interval
+from symsynth.numerics.real_balls import integer_power
 from symsynth.regions.assumptions import Assumptions, Undecidable
 from symsynth.regions.cells import Cell
 from symsynth.regions.factoring import vanishes

@@ -1,4 +1,8 @@
-"""The signs that an expression can have, as far as its form shows."""
+"""The signs that an expression can have, as far as its form shows.
+
+The signs of a sum, product or function follow from those of its arguments, by the rule of signs or
+by the function's record. Where no rule applies, every sign is possible.
+"""
 
 from itertools import product
 
@@ -9,26 +13,14 @@ from sympy.core.function import AppliedUndef
 
 from symsynth.core.expressions import symbols_of
 from symsynth.numerics.formula import sign_of_number
-from symsynth.numerics.special import Ti2, binormal, extended_gamma, marcum_q, nuttall_q
+from symsynth.numerics.functions.catalogue import record_of
+from symsynth.numerics.functions.record import ANY as ANY
+from symsynth.numerics.functions.record import NONNEGATIVE as NONNEGATIVE
+from symsynth.numerics.functions.record import POSITIVE as POSITIVE
+from symsynth.numerics.functions.record import Signs as Signs
 
-Signs = frozenset[int]
-ANY: Signs = frozenset({-1, 0, 1})
-POSITIVE: Signs = frozenset({1})
-NONNEGATIVE: Signs = frozenset({0, 1})
-
-_ALWAYS_POSITIVE = (
-    sp.exp,
-    sp.erfc,
-    sp.cosh,
-    sp.sech,
-    binormal,
-    extended_gamma,
-    marcum_q,
-    nuttall_q,
-)
-_POSITIVE_ON_HALF_LINE = (sp.uppergamma, sp.expint, sp.besselk)
-_ODD = (sp.erf, sp.erfi, sp.atan, sp.asin, sp.sinh, sp.tanh, sp.asinh, sp.atanh, sp.sign, Ti2)
-_POSITIVE_OF_POSITIVE = (sp.gamma, sp.beta, sp.lowergamma)
+# Roots are not counted for a polynomial with a higher power than this.
+_HIGHEST_POWER = 12
 
 
 @cacheit
@@ -37,33 +29,41 @@ def signs(expr: Expr) -> Signs:
     if expr.is_Rational:
         return frozenset({(expr.p > 0) - (expr.p < 0)})
     if expr.is_Symbol:
-        ruled_out = {1: expr.is_positive, 0: expr.is_zero, -1: expr.is_negative}
-        return frozenset(sign for sign in ANY if ruled_out[sign] is not False)
-    found = _of_compound(expr)
-    if len(found) > 1 and not symbols_of(expr) and (sign := sign_of_number(expr)) is not None:
+        has_sign = {1: expr.is_positive, 0: expr.is_zero, -1: expr.is_negative}
+        return frozenset(sign for sign in ANY if has_sign[sign] is not False)
+    possible = _of_compound(expr)
+    if len(possible) > 1 and not symbols_of(expr) and (sign := sign_of_number(expr)) is not None:
         return frozenset({sign})
-    return found
+    return possible
 
 
 def evident_sign(expr: Expr) -> int | None:
-    found = signs(expr)
-    return next(iter(found)) if len(found) == 1 else None
+    """The sign, if the form of `expr` leaves only one."""
+    possible = signs(expr)
+    return next(iter(possible)) if len(possible) == 1 else None
 
 
 @cacheit
 def signs_of_polynomial(expr: Expr) -> Signs:
-    """By counting roots, in one positive symbol or, if it is homogeneous, in two."""
+    """A polynomial with no positive root has the sign of its leading coefficient.
+
+    This is for one positive symbol, or for two if the polynomial is homogeneous.
+    """
     symbols = sorted(symbols_of(expr), key=str)
     if len(symbols) not in (1, 2) or not all(s.is_positive for s in symbols):
         return ANY
-    if not expr.is_polynomial() or any(p.exp > 12 for p in expr.atoms(sp.Pow) if p.exp.is_Integer):
+    if not expr.is_polynomial():
+        return ANY
+    if any(p.exp > _HIGHEST_POWER for p in expr.atoms(sp.Pow) if p.exp.is_Integer):
         return ANY
     polynomial = sp.Poly(expr, *symbols)
     if polynomial.total_degree() < 2 or polynomial.domain not in (sp.ZZ, sp.QQ):
         return ANY
-    if symbols[1:] and not polynomial.is_homogeneous:
-        return ANY
-    polynomial = (polynomial.eval(symbols[1], 1) if symbols[1:] else polynomial).terms_gcd()[1]
+    if len(symbols) == 2:
+        if not polynomial.is_homogeneous:
+            return ANY
+        polynomial = polynomial.eval(symbols[1], 1)
+    _, polynomial = polynomial.terms_gcd()  # without its root at 0
     return ANY if polynomial.count_roots(0) else signs(polynomial.LC())
 
 
@@ -71,49 +71,12 @@ def _of_compound(expr: Expr) -> Signs:
     if expr.is_Add:
         return _of_sum(expr)
     if expr.is_Mul:
-        found = POSITIVE
-        for factor in expr.args:
-            found = frozenset(a * b for a, b in product(found, signs(factor)))
-        return found
+        return _of_product(expr)
     if expr.is_Pow:
-        base = signs(expr.base)
-        if expr.exp.is_Integer:
-            return frozenset(s ** abs(expr.exp.p) for s in base if s or expr.exp.p > 0)
-        return POSITIVE if base == POSITIVE else NONNEGATIVE if base <= NONNEGATIVE else ANY
-    if isinstance(expr, _ALWAYS_POSITIVE) or expr is sp.pi:
-        return POSITIVE
-    if isinstance(expr, _POSITIVE_ON_HALF_LINE):
-        # With a whole order, the first two are real, and of either sign, for negative arguments.
-        order, z = expr.args
-        whole = not isinstance(expr, sp.besselk) and order.is_integer
-        return POSITIVE if signs(z) <= NONNEGATIVE or not (whole and order != 0) else ANY
-    if isinstance(expr, sp.Ei) and signs(expr.args[0]) == {-1}:
-        return frozenset({-1})
-    if isinstance(expr, _ODD):
-        return signs(expr.args[0])
-    if isinstance(expr, _POSITIVE_OF_POSITIVE):
-        return POSITIVE if all(signs(arg) == POSITIVE for arg in expr.args) else ANY
-    if isinstance(expr, sp.factorial) and signs(expr.args[0]) <= NONNEGATIVE:
-        return POSITIVE
-    if isinstance(expr, sp.besseli):
-        return NONNEGATIVE if all(signs(arg) <= NONNEGATIVE for arg in expr.args) else ANY
-    if isinstance(expr, sp.polylog) and expr.args[0].is_positive:
-        return signs(expr.args[1])
-    if isinstance(expr, sp.log):
-        return signs(expr.args[0] - 1)
-    if isinstance(expr, sp.betainc):
-        a, _, start, end = expr.args
-        return NONNEGATIVE if start == 0 and not (a.is_Integer and -1 in signs(end)) else ANY
-    if isinstance(expr, sp.Abs):
-        return NONNEGATIVE
-    if isinstance(expr, sp.Heaviside):
-        return NONNEGATIVE | signs(expr.args[1])
-    if isinstance(expr, sp.Piecewise):
-        elsewhere = set() if expr.args[-1].cond is sp.true else {0}
-        return frozenset(elsewhere).union(*(signs(value) for value, _ in expr.args))
-    if isinstance(expr, sp.Min | sp.Max):
-        return frozenset().union(*map(signs, expr.args))
-    if isinstance(expr, AppliedUndef) and expr.is_positive:
+        return _of_power(expr)
+    if rule := record_of(expr).signs:
+        return rule(signs, *expr.args)
+    if expr is sp.pi or (isinstance(expr, AppliedUndef) and expr.is_positive):
         return POSITIVE
     if isinstance(expr, sp.Sum) and (terms := signs(expr.function)) <= NONNEGATIVE:
         _, low, high = expr.limits[0]
@@ -123,7 +86,24 @@ def _of_compound(expr: Expr) -> Signs:
     return ANY
 
 
+def _of_product(expr: sp.Mul) -> Signs:
+    possible = POSITIVE
+    for factor in expr.args:
+        possible = frozenset(a * b for a, b in product(possible, signs(factor)))
+    return possible
+
+
+def _of_power(expr: sp.Pow) -> Signs:
+    base = signs(expr.base)
+    if expr.exp.is_Integer:  # a negative power of 0 is not real
+        return frozenset(s ** abs(expr.exp.p) for s in base if s or expr.exp.p > 0)
+    if base == POSITIVE:
+        return POSITIVE
+    return NONNEGATIVE if base <= NONNEGATIVE else ANY
+
+
 def _of_sum(total: sp.Add) -> Signs:
+    """That of terms that agree. Also, |erf| < 1, |tanh| < 1, and exp(z) - 1 has the sign of z."""
     constant, rest = total.as_coeff_Add()
     if len(total.args) == 2 and constant != 0:
         weight, function = rest.as_coeff_Mul()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from flint import arb
-from sympy import Add, Expr, Mul, Symbol, oo
+from sympy import Expr, Symbol, oo
 
 from symsynth.core.expressions import BINDERS, symbols_of
 from symsynth.numerics.asymptotics import Tail
@@ -13,7 +13,7 @@ from symsynth.numerics.balls import INFINITY, precision
 from symsynth.numerics.bisection import bisection
 from symsynth.numerics.formula import NotNumeric, Point, Range
 from symsynth.numerics.growth import Growth, Span
-from symsynth.numerics.intervals import HALF_LINE, INTERVAL_FUNCTIONS, Interval
+from symsynth.numerics.intervals import HALF_LINE, Interval, add, multiply
 from symsynth.regions.cells import Cell
 from symsynth.regions.signs import signs
 
@@ -22,7 +22,6 @@ Box = tuple[Interval, ...]
 
 _BITS = 96
 _ZERO, _ONE = arb(0), arb(1)
-_add, _multiply = INTERVAL_FUNCTIONS[Add], INTERVAL_FUNCTIONS[Mul]
 _MINUS_ONE = Interval(-_ONE, -_ONE)
 
 
@@ -80,8 +79,8 @@ class Subdivision:
             if not all(s in ranges for end in (low, high) if end for s in end.variables):
                 continue
             start = low.at(ranges)
-            width = high and _add(high.at(ranges), _multiply(_MINUS_ONE, start))
-            ranges[v] = _add(start, _multiply(width, side) if width else side)
+            width = high and add(high.at(ranges), multiply(_MINUS_ONE, start))
+            ranges[v] = add(start, multiply(width, side) if width else side)
         return ranges
 
     def _values(self, box: Box) -> Interval:

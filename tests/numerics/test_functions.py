@@ -10,10 +10,11 @@ import sympy as sp
 from flint import acb, arb
 
 from symsynth import x
-from symsynth.numerics import functions, program, special
+from symsynth.numerics import special
 from symsynth.numerics.asymptotics import Tail
 from symsynth.numerics.balls import INFINITY, from_mpf, precision
 from symsynth.numerics.formula import Continuation, Formula, Range
+from symsynth.numerics.functions.catalogue import RECORDS
 from symsynth.numerics.growth import Growth, Span
 from symsynth.numerics.intervals import Interval
 
@@ -148,7 +149,7 @@ def stretches(low, high):
 
 def test_the_table_holds_every_function():
     tested = {type(n) for row in TABLE + SWITCHES for n in sp.preorder_traversal(row[0])}
-    known = {*functions.FUNCTIONS, *program._DEFINITIONS}
+    known = {kind for kind, record in RECORDS.items() if record.ball or record.definition}
     assert {kind for kind in known if issubclass(kind, sp.Function)} - tested <= {sp.Not}
 
 

@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb
 
 from symsynth.numerics.balls import NAN, precision
+from symsynth.numerics.functions.catalogue import record_of
 from symsynth.numerics.program import NotNumeric, Operation
 
 Long = np.longdouble
@@ -98,23 +99,20 @@ def _power(z: Rounded, p: sp.Expr) -> Rounded:
     )
 
 
-_FUNCTIONS: dict[type, Callable[..., Rounded]] = {
+_BUILT_IN: dict[type, Callable[..., Rounded]] = {
     sp.Add: partial(_folded, _add),
     sp.Mul: partial(_folded, _multiply),
     sp.exp: _exp,
     sp.log: partial(_function, np.log, np.reciprocal),
-    sp.sin: partial(_function, np.sin, np.ones_like),
-    sp.cos: partial(_function, np.cos, np.ones_like),
-    sp.sinh: partial(_function, np.sinh, np.cosh),
-    sp.cosh: partial(_function, np.cosh, np.cosh),
-    sp.tanh: partial(_function, np.tanh, lambda z: np.cosh(z) ** -2),
 }
 
 
 def on_rounded(node: sp.Basic) -> Operation:
-    """For an elementary node whose exponent, if it has one, is a number."""
+    """The arithmetic of rounded arrays. An exponent must be a number."""
     if node.is_Pow:
         return partial(_power, p=node.exp), (node.base,)
-    if type(node) not in _FUNCTIONS:
+    if type(node) in _BUILT_IN:
+        return _BUILT_IN[type(node)], node.args
+    if (arrays := record_of(node).arrays) is None:
         raise NotNumeric(f"{type(node).__name__} is not computed on arrays")
-    return _FUNCTIONS[type(node)], node.args
+    return partial(_function, getattr(np, arrays.name), partial(arrays.slope, np)), node.args

@@ -12,10 +12,14 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
+from symsynth.numerics.functions.catalogue import record_of
+from symsynth.numerics.functions.record import HalfSum
 from symsynth.numerics.program import NotNumeric, Operation
 
 _SLACK = 1e-13
 _TURN = 2 * np.pi
+# From minus this to this is more than a whole turn, and says that the angle is unknown.
+_ANY_ANGLE = 9
 
 
 class Sector(NamedTuple):
@@ -154,41 +158,42 @@ def _log(z: Sector) -> Sector:
     return _sector(box)._replace(is_real=is_real)
 
 
-def _even_or_odd(turn: float, sign: float, z: Sector) -> Sector:
-    """(exp(w) ± exp(-w))/2, where w is z turned by `turn`; for a sine, turned back."""
-    halves = [_exp(_product(z, Sector(0, 0, a, a, not turn))) for a in (turn, turn + np.pi)]
-    back = -turn * bool(sign)
-    total = _sum(halves[0], _product(halves[1], Sector(0, 0, sign, sign, True)))
-    total = _product(total, Sector(-np.log(2), -np.log(2), back, back, not turn))
-    if not (turn and z.is_real):
+def _rotation(angle: float, is_real: bool) -> Sector:
+    """The number exp(i·angle)."""
+    return Sector(0, 0, angle, angle, is_real)
+
+
+def _half_sum(form: HalfSum, z: Sector) -> Sector:
+    """A circular or hyperbolic sine or cosine, from its two exponentials."""
+    turn, stays_real = (np.pi / 2, False) if form.is_circular else (0, True)
+    plus, minus = (_exp(_product(z, _rotation(a, stays_real))) for a in (turn, turn + np.pi))
+    total = _sum(plus, _product(minus, _rotation(np.pi if form.is_odd else 0, True)))
+    back = -turn if form.is_odd else 0
+    total = _product(total, Sector(-np.log(2), -np.log(2), back, back, stays_real))
+    if not (form.is_circular and z.is_real):
         return total
+    # The sine or cosine of a real number is at most 1 in size, however wide its range is.
     is_wide = ~(total.high < 0)
     low, high, first, last = (
         np.where(is_wide, bound, part)
-        for bound, part in zip((-np.inf, 0, -9, 9), total, strict=False)
+        for bound, part in zip((-np.inf, 0, -_ANY_ANGLE, _ANY_ANGLE), total, strict=False)
     )
     return Sector(low, np.where(z.high < np.inf, high, np.nan), first, last, True)
 
 
-_FUNCTIONS: dict[type, Callable[..., Sector]] = {
-    sp.Add: _sum,
-    sp.Mul: _product,
-    sp.log: _log,
-    sp.cosh: partial(_even_or_odd, 0, 0),
-    sp.sinh: partial(_even_or_odd, 0, np.pi),
-    sp.cos: partial(_even_or_odd, np.pi / 2, 0),
-    sp.sin: partial(_even_or_odd, np.pi / 2, np.pi),
-}
+_BUILT_IN: dict[type, Callable[..., Sector]] = {sp.Add: _sum, sp.Mul: _product, sp.log: _log}
 
 
 def on_sectors(node: sp.Basic) -> Operation:
-    """For an elementary node whose exponent, if it has one, is a number."""
+    """The arithmetic of sectors. An exponent must be a number."""
     if isinstance(node, sp.exp):
         return _exp, sp.Add.make_args(node.args[0])
     if node.is_Pow:
         return partial(_power, p=float(node.exp), is_whole=bool(node.exp.is_Integer)), (node.base,)
-    if isinstance(node, sp.tanh):
-        return on_sectors(2 / (1 + sp.exp(-2 * node.args[0])) - 1)
-    if type(node) not in _FUNCTIONS:
+    if type(node) in _BUILT_IN:
+        return _BUILT_IN[type(node)], node.args
+    if (arrays := record_of(node).arrays) is None:
         raise NotNumeric(f"{type(node).__name__} is not computed on arrays")
-    return _FUNCTIONS[type(node)], node.args
+    if isinstance(arrays.exponentials, HalfSum):
+        return partial(_half_sum, arrays.exponentials), node.args
+    return on_sectors(arrays.exponentials(*node.args))

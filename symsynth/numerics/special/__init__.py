@@ -1,4 +1,4 @@
-"""Special functions that SymPy lacks. Each is monotone in its last argument."""
+"""Special functions that SymPy lacks. Released pickles name these modules, so they do not move."""
 
 from sympy import Expr
 
@@ -7,8 +7,9 @@ from symsynth.numerics.special.bessel import extended_gamma, marcum_q, nuttall_q
 from symsynth.numerics.special.normal import binormal, erfcx
 from symsynth.numerics.special.tangent import Ti2
 
+# Those that may stand in a formula.
 SPECIAL: tuple[type[SpecialFunction], ...] = (binormal, extended_gamma, marcum_q, nuttall_q, Ti2)
-# With the one that only the quadrature uses.
+# All that have a record: those, and one that only the quadrature uses.
 COMPUTED: tuple[type[SpecialFunction], ...] = (*SPECIAL, erfcx)
 
 

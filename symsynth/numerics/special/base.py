@@ -1,4 +1,8 @@
-"""What makes a function on balls a SymPy function that evaluates and lambdifies."""
+"""What makes a function on balls a SymPy function that evaluates and lambdifies.
+
+SymPy, mpmath and NumPy are all given the midpoint of a ball whose precision was raised until the
+bits asked for were right. If it never got there, they get no number.
+"""
 
 import math
 from typing import Any, ClassVar
@@ -11,27 +15,32 @@ from sympy.core.function import ArgumentIndexError
 from symsynth.core.insulation import insulated
 from symsynth.core.storage import reduced
 from symsynth.numerics.balls import NAN, from_mpf, refine, to_mpf
+from symsynth.numerics.functions.record import Record
 
 _MOST_BITS = 10_000
 _DOUBLE_BITS = 53
-# Beyond the doubles at both ends.
+# Bits beyond those asked for: in the arguments, and in the first try at the value.
+_ARGUMENT_BITS, _FIRST_EXTRA_BITS = 40, 32
+# Beyond the doubles at both ends. The first stands in for an infinite argument.
 _FAR, _UNDERFLOW = arb((1, 1329)), arb((1, -1080))
 
 
 class SpecialFunction(Function):
-    """A subclass gives `ball`, `slopes`, and in `eval` its values at the ends of its range."""
+    """A subclass gives `ball`, `slopes`, `record`, and in `eval` its values at its ends."""
 
     is_extended_real = True
-    # For a reader of a formula, as the rest of the sentence "f(...) is ...".
+    # A sentence that defines it, for a reader of a formula.
     meaning: ClassVar[str]
-    rises: ClassVar[bool] = False
-    # Whether the last argument may be negative.
-    is_on_the_line: ClassVar[bool] = False
 
     @staticmethod
     def ball(*args: Any) -> arb:
         """An enclosure of the value, or nan."""
         raise NotImplementedError
+
+    @classmethod
+    def record(cls) -> Record:
+        """All that is known of it. Unless a subclass says more, that is only its value."""
+        return Record(cls, ball=cls.ball)
 
     def slopes(self) -> list[Expr | None]:
         """The derivative in each argument, where there is a formula for it."""
@@ -45,10 +54,11 @@ class SpecialFunction(Function):
     def _eval_evalf(self, prec: int) -> Expr | None:
         if not all(arg.is_number and arg.is_real for arg in self.args):
             return None
-        ball = self._value([from_mpf(arg._to_mpmath(prec + 40, False)) for arg in self.args], prec)
-        return (
-            Float(to_mpf(ball, prec), precision=prec) if ball.rel_accuracy_bits() > prec else None
-        )
+        balls = [from_mpf(arg._to_mpmath(prec + _ARGUMENT_BITS, False)) for arg in self.args]
+        ball = self._value(balls, prec)
+        if ball.rel_accuracy_bits() > prec:
+            return Float(to_mpf(ball, prec), precision=prec)
+        return None
 
     def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
         return reduced("SpecialFunction", type(self).__name__, *self.args)
@@ -61,7 +71,7 @@ class SpecialFunction(Function):
         return rf"\operatorname{{{name}}}{power}{{\left({args} \right)}}"
 
     def _mpmathcode(self, printer: Any) -> str:
-        """An mpf even for floats, or the value underflows where its neighbours do not."""
+        """Code that passes mpmath's numbers. From floats, the value would be one and underflow."""
         convert = printer._module_format("mpmath.mpmathify")
         args = ", ".join(f"{convert}({printer._print(arg)})" for arg in self.args)
         return f"{type(self).__name__}({args})"
@@ -101,4 +111,5 @@ class SpecialFunction(Function):
         def is_sharp(ball: arb) -> bool:
             return bool(ball.rel_accuracy_bits() > bits)
 
-        return refine(lambda: cls.ball(*balls), is_sharp, bits + 32, max(_MOST_BITS, 4 * bits))
+        most = max(_MOST_BITS, 4 * bits)
+        return refine(lambda: cls.ball(*balls), is_sharp, bits + _FIRST_EXTRA_BITS, most)
