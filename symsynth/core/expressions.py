@@ -35,8 +35,12 @@ from sympy.core.cache import cacheit
 
 from symsynth.core.exact import exponential, power
 
+# The functions that SymPy would rewrite.
 _HELD = (polylog, erfc, uppergamma, lowergamma, betainc, gamma, factorial, beta, DiracDelta)
+# Beyond this, a factorial is shorter unevaluated.
 _LARGEST_FACTORIAL = 20
+# A number adds one to the size of an expression for each so many bits.
+_BITS_PER_SIZE = 24
 _ONE_OVER_ROOT_PI = S.Pi**-S.Half
 # What has a variable of its own. Most of the engine does not look inside these.
 BINDERS = (Integral, Sum, Product)
@@ -76,20 +80,21 @@ def separated(product: Expr, symbol: Symbol) -> tuple[Expr, Expr]:
 
 @cacheit
 def integral_depth(expr: Basic) -> int:
-    """How many integrals stand inside one another: the dimension of the quadrature."""
+    """How many integrals stand inside one another: the depth of the quadrature."""
     if isinstance(expr, Integral):
         return len(expr.limits) + integral_depth(expr.function)
-    if isinstance(expr, Sum):  # costs about as much as one
-        return integral_depth(expr.function) + (not expr.function.has(Sum))
+    if isinstance(expr, Sum):  # a nest of sums costs about as much as one integral
+        return integral_depth(expr.function) + (0 if expr.function.has(Sum) else 1)
     return max(map(integral_depth, expr.args), default=0)
 
 
 def size(expr: Basic) -> int:
     """A quick measure of how long `expr` is to read."""
     if expr.is_Rational:
-        return 1 + (expr.q != 1) + (abs(expr.p).bit_length() + expr.q.bit_length()) // 24
-    if expr.is_Mul and expr.args[0] is S.NegativeOne:
-        return sum(map(size, expr.args[1:])) + (len(expr.args) > 2)
+        bits = abs(expr.p).bit_length() + expr.q.bit_length()
+        return (1 if expr.q == 1 else 2) + bits // _BITS_PER_SIZE
+    if expr.is_Mul and expr.args[0] is S.NegativeOne:  # a minus sign is free
+        return sum(map(size, expr.args[1:])) + (1 if len(expr.args) > 2 else 0)
     return 1 + sum(map(size, expr.args))
 
 
@@ -119,7 +124,7 @@ def special(function: type[Function], *args: Expr) -> Expr:
 
 
 def rebuild(expr: Basic, args: list[Basic]) -> Basic:
-    """`expr` with new arguments."""
+    """`expr` with new arguments, and without the evaluation that would rewrite it or stall."""
     if expr.is_Pow:
         return power(*args)
     if type(expr) is exp:
@@ -139,22 +144,25 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Basic:
     if expr in values:
         return values[expr]
     if isinstance(expr, BINDERS):
-        bound = set(expr.variables)
-        inner = {old: new for old, new in values.items() if old not in bound}
-        entering = (
-            symbols_of(new) for old, new in inner.items() if old in symbols_of(expr.function)
-        )
-        if isinstance(expr, Integral) and (captured := bound & frozenset().union(*entering)):
-            # As in f(x + τ) with x for τ, where the variable of integration needs another name.
-            renamed = {v: Symbol(f"{v.name}_0", **v.assumptions0) for v in captured}
-            limits = [(renamed.get(v, v), *ends) for v, *ends in expr.limits]
-            return substitute(expr.func(substitute(expr.function, renamed), *limits), values)
-        limits = [(v, *(substitute(end, values) for end in ends)) for v, *ends in expr.limits]
-        return expr.func(substitute(expr.function, inner), *limits)
+        return _substitute_in_binder(expr, values)
     args = [substitute(arg, values) for arg in expr.args]
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr
     return rebuild(expr, args)
+
+
+def _substitute_in_binder(expr: Basic, values: Mapping[Basic, Basic]) -> Basic:
+    """In an integral, sum or product, whose own variables are left alone."""
+    bound = set(expr.variables)
+    inner = {old: new for old, new in values.items() if old not in bound}
+    entering = (symbols_of(new) for old, new in inner.items() if old in symbols_of(expr.function))
+    if isinstance(expr, Integral) and (captured := bound & frozenset().union(*entering)):
+        # As in f(x + τ) with x for τ, where the variable of integration needs another name.
+        renamed = {v: Symbol(f"{v.name}_0", **v.assumptions0) for v in captured}
+        limits = [(renamed.get(v, v), *ends) for v, *ends in expr.limits]
+        return substitute(expr.func(substitute(expr.function, renamed), *limits), values)
+    limits = [(v, *(substitute(end, values) for end in ends)) for v, *ends in expr.limits]
+    return expr.func(substitute(expr.function, inner), *limits)
 
 
 def derivative(expr: Expr, v: Symbol) -> Expr:
@@ -175,28 +183,52 @@ def derivative(expr: Expr, v: Symbol) -> Expr:
         return Add(*(Mul(*args[:i], derivative(args[i], v), *args[i + 1 :]) for i in varying))
     if expr.is_Pow and varying == [0]:
         return Mul(expr.exp, power(expr.base, expr.exp - 1), derivative(expr.base, v))
-    if isinstance(expr, erf | erfc):
-        rate = 2 * exponential(-(args[0] ** 2)) * _ONE_OVER_ROOT_PI
-        return Mul(1 if isinstance(expr, erf) else -1, rate, derivative(args[0], v))
+    return _by_chain_rule(expr, varying, v)
+
+
+def _by_chain_rule(expr: Expr, varying: list[int], v: Symbol) -> Expr:
+    """The derivative of a function whose arguments with the indices `varying` depend on `v`."""
+    args = expr.args
     if isinstance(expr, Function) and varying == [len(args) - 1] and not expr.is_Piecewise:
-        if isinstance(expr, uppergamma | lowergamma):
-            rate = power(args[1], args[0] - 1) * exponential(-args[1])
-            return (rate if isinstance(expr, lowergamma) else -rate) * derivative(args[1], v)
-        if isinstance(expr, polylog):
-            lower = -log(1 - args[1]) if args[0] == 2 else special(polylog, args[0] - 1, args[1])
-            return Mul(lower, 1 / args[1], derivative(args[1], v))
-        if isinstance(expr, betainc):
-            a, b, _, u = args
-            return Mul(power(u, a - 1), power(1 - u, b - 1), derivative(u, v))
-        if type(expr).fdiff is not Function.fdiff:
-            return expr.fdiff(len(args)) * derivative(args[-1], v)
+        if factors := _slope_factors(expr):
+            return Mul(*factors, derivative(args[-1], v))
+        if (slope := _last_slope(expr)) is not None:
+            return slope * derivative(args[-1], v)
+    # symsynth's own special functions have a slope in other arguments too.
     if hasattr(expr, "slopes") and None not in (slopes := [expr.slopes()[i] for i in varying]):
         return Add(*(s * derivative(args[i], v) for i, s in zip(varying, slopes, strict=True)))
     return expr.diff(v)
 
 
+def _slope_factors(call: Function) -> tuple[Expr, ...]:
+    """The slope in the last argument, for functions whose slope SymPy would rewrite.
+
+    The factors stay apart, since SymPy would multiply a number into a sum beside it.
+    """
+    z = call.args[-1]
+    if isinstance(call, erf | erfc):
+        sign = S.One if isinstance(call, erf) else S.NegativeOne
+        return sign, 2 * exponential(-(z**2)) * _ONE_OVER_ROOT_PI
+    if isinstance(call, polylog):
+        order = call.args[0]
+        return -log(1 - z) if order == 2 else special(polylog, order - 1, z), 1 / z
+    if isinstance(call, betainc):
+        a, b, *_ = call.args
+        return power(z, a - 1), power(1 - z, b - 1)
+    return ()
+
+
+def _last_slope(call: Function) -> Expr | None:
+    """The slope in the last argument of any other function, if it has a formula."""
+    if isinstance(call, uppergamma | lowergamma):
+        s, z = call.args
+        integrand = power(z, s - 1) * exponential(-z)
+        return integrand if isinstance(call, lowergamma) else -integrand
+    return None if type(call).fdiff is Function.fdiff else call.fdiff(len(call.args))
+
+
 def _by_leibniz(integral: Integral, v: Symbol) -> Expr:
-    """Left as a `Derivative` where a step moves through the integrand."""
+    """Leibniz's rule. It stays a `Derivative` if a step moves through the integrand."""
     ((u, low, high),), integrand = integral.limits, integral.function
     inside = derivative(integrand, v) if u != v else S.Zero
     ends = [

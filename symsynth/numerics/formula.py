@@ -1,4 +1,8 @@
-"""A SymPy expression, compiled for evaluation with error bounds."""
+"""A SymPy expression, compiled for evaluation with error bounds.
+
+`Formula`, `Range` and `Continuation` are one program in three arithmetics. Each works at the
+precision in force, and raises `NotNumeric` when it is made if the expression cannot be computed.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -15,6 +19,10 @@ from symsynth.numerics.program import Program
 from symsynth.numerics.quadrature import NoConvergence
 
 Point = Mapping[Symbol, arb]
+
+# The least and the most precision for the sign of a number. An integral or sum gets only the least.
+_SIGN_BITS, _MOST_SIGN_BITS = 64, 4096
+_SPARE_BITS = 40
 
 
 class Formula(Program):
@@ -39,7 +47,7 @@ class Continuation(Program):
 
 
 def ball_of_number(number: Basic) -> arb:
-    """At the precision in force."""
+    """A ball around an expression without symbols, at the precision in force."""
     return arb(number.p) / number.q if number.is_Rational else Formula(number, ())()
 
 
@@ -48,7 +56,7 @@ def value_of(number: Basic, bits: int = 53) -> arb:
     if number is S.Infinity:
         return INFINITY
     if number.is_Rational:
-        with precision(bits + 40):
+        with precision(bits + _SPARE_BITS):
             return ball_of_number(number)
     return accurate(Formula(number, ()), bits, Budget.of(number))
 
@@ -57,8 +65,9 @@ def sign_of_number(number: Basic) -> int | None:
     """The sign of an expression without symbols; None where it cannot be told from zero."""
     if number.is_Rational:
         return (number.p > 0) - (number.p < 0)
+    most = _SIGN_BITS if number.has(*BINDERS) else _MOST_SIGN_BITS
     try:
-        ball = refine(Formula(number, ()), has_sign, 64, 64 if number.has(*BINDERS) else 4096)
+        ball = refine(Formula(number, ()), has_sign, _SIGN_BITS, most)
     except (NotNumeric, NoConvergence):
         return None
     return sign_of(ball) if has_sign(ball) else None

@@ -1,5 +1,8 @@
 """Laplace transforms as numbers, and their inversion by the Gaver-Stehfest method.
 
+That method gives f(t) as a weighted sum of the transform at multiples of log(2)/t, which are all
+real. Unlike mpmath's routines, these share one set of samples between all those points.
+
 Errors are estimated from the convergence of the methods, and are not proven.
 """
 
@@ -12,17 +15,19 @@ from flint import arb, ctx, fmpq
 
 from symsynth.numerics.balls import NAN, precision
 
-_FINEST = 11
+# The levels of the tanh-sinh rule. The step at each is 2^-level.
+_FIRST_LEVEL, _LAST_LEVEL = 3, 10
 
 
 def inverse_laplace(
     transform: Callable[[arb, int], list[arb]], t: arb, bits: int, least: int, most: int
 ) -> arb:
-    """The function at t > 0, with `bits` bits where an order up to `most` reaches them.
+    """The function at t > 0, with `bits` bits if an order from `least` to `most` reaches them.
 
-    `transform` gives its values at so many multiples of a step.
+    `transform(step, count)` gives the transform at the first `count` multiples of `step`. The
+    radius of the result is its greatest distance from the results of three lower orders.
     """
-    order, found = min(max(bits // 2 + 2, least), most), NAN
+    order, estimate = min(max(bits // 2 + 2, least), most), NAN
     while order <= most:
         # The weights alternate, and cancel to about this many bits.
         with precision(ctx.prec + 9 * order // 2):
@@ -32,15 +37,16 @@ def inverse_laplace(
                 step * sum(w * value for w, value in zip(_weights(n), values, strict=False))
                 for n in (order, order - 1, order * 7 // 8, order * 3 // 4)
             )
-            found = last + arb(0, max((last - other).abs_upper() for other in earlier))
-        if not found.is_finite() or found.rel_accuracy_bits() >= bits:
+            estimate = last + arb(0, max((last - other).abs_upper() for other in earlier))
+        if not estimate.is_finite() or estimate.rel_accuracy_bits() >= bits:
             break
         order = order * 3 // 2
-    return found
+    return estimate
 
 
 @cache
 def _weights(n: int) -> list[fmpq]:
+    """Stehfest's 2n weights for the order n."""
     parts = [j ** (n + 1) * comb(n, j) * comb(2 * j, j) for j in range(n + 1)]
     sums = (
         sum(parts[j] * comb(j, k - j) for j in range((k + 1) // 2, min(k, n) + 1))
@@ -56,10 +62,11 @@ def laplace_by_sampling(
 
     One set of samples serves for all, by the tanh-sinh rule between the edges of its pieces.
     """
+    # Beyond this, the exponential is below the precision.
     reach = (arb(ctx.prec) / (first + step)).mid()
     ends = [arb(0), *(edge for edge in edges if edge < reach), reach]
-    sums, found = [arb(0)] * count, [NAN] * count
-    for level in range(3, _FINEST):
+    sums, transforms = [arb(0)] * count, [NAN] * count
+    for level in range(_FIRST_LEVEL, _LAST_LEVEL + 1):
         for low, high in pairwise(ends):
             for share, weight in _tanh_sinh(level, ctx.prec):
                 x = (low + (high - low) * share).mid()
@@ -67,19 +74,21 @@ def laplace_by_sampling(
                 for k in range(count):
                     term *= ratio
                     sums[k] += term
-        earlier, found = found, [total / 2**level for total in sums]
+        earlier, transforms = transforms, [total / 2**level for total in sums]
         # Each level doubles the number of correct bits, nearly.
-        gaps = [abs(a / b - 1) for a, b in zip(earlier, found, strict=True)]
+        gaps = [abs(a / b - 1) for a, b in zip(earlier, transforms, strict=True)]
         if all(gap < arb((1, -ctx.prec * 2 // 3)) for gap in gaps):
-            return found
+            return transforms
     return [NAN] * count
 
 
 @lru_cache(maxsize=64)
 def _tanh_sinh(level: int, bits: int) -> list[tuple[arb, arb]]:
-    """The nodes in (0, 1) that this level adds, with their weights. Level 3 is the first."""
+    """The nodes in (0, 1) that this level adds, with their weights."""
     nodes, last = [], int(float((arb(bits) / 4).asinh()) * 2**level)
-    for j in (j for j in range(-last, last + 1) if j % 2 or level == 3):
+    for j in range(-last, last + 1):
+        if j % 2 == 0 and level > _FIRST_LEVEL:  # a node of an earlier level
+            continue
         u = arb((j, -level))
         rest = 1 / (1 + (arb.pi() * u.sinh()).exp())
         share = 1 / (1 + (-arb.pi() * u.sinh()).exp())

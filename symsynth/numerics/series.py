@@ -1,4 +1,8 @@
-"""Sums as numbers. The tail of an infinite one is bounded, and never just cut off."""
+"""Sums as numbers. The tail of an infinite one is bounded, and never just cut off.
+
+Terms are added until `series_tails` shows that the rest is negligible. A tail that falls only like
+a power is instead written as an integral plus differences, by Gregory's formula.
+"""
 
 from functools import cache
 from itertools import pairwise
@@ -6,55 +10,30 @@ from math import factorial
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
-from sympy import (
-    Abs,
-    Add,
-    Dummy,
-    Expr,
-    Heaviside,
-    Max,
-    Min,
-    Piecewise,
-    Pow,
-    S,
-    Sum,
-    Symbol,
-    Tuple,
-    ceiling,
-    exp,
-    expand,
-    floor,
-    log,
-    oo,
-    sign,
-)
-from sympy.core.cache import cacheit
+from sympy import Add, Dummy, Expr, Pow, Sum, Tuple, exp, log, oo
 
-from symsynth.core.expressions import (
-    BINDERS,
-    InertIntegral,
-    depends,
-    derivative,
-    is_defined,
-    size,
-    substitute,
-)
+from symsynth.core.expressions import InertIntegral, substitute
 from symsynth.core.sums import general_terms
 from symsynth.numerics.analytic import disc
 from symsynth.numerics.asymptotics import Tail
-from symsynth.numerics.balls import INFINITY, NAN, precision, sign_of
-from symsynth.numerics.growth import Growth, Span
+from symsynth.numerics.balls import INFINITY, NAN, ONE, precision, sign_of
+from symsynth.numerics.growth import FIRST_POWER, Growth, Span
 from symsynth.numerics.program import Arithmetic, Program, ordered_symbols
+from symsynth.numerics.series_tails import Growths, tail_bound, tail_bound_by_slope
 
+# How many terms are added: at first, at most, and at most in a finite sum.
 _FIRST_TERMS, _MOST_TERMS, _MOST_IF_FINITE = 16, 1024, 100_000
-_MOST_NESTED = 256
+# The most where each is dear, as in a sum of sums. That is not begun unless its tail is below this.
+_MOST_DEAR_TERMS, _NESTED_TAIL = 256, 2.0**-40
 # A term may get this many times the precision, where its inputs are within so many bits of that.
 _MOST_CANCELLING, _SPARE_BITS = 32, 24
-_FASTEST_GROWTH = 12
-_LARGEST = 400
-_STEPS = (Piecewise, Heaviside, sign, floor, ceiling, Abs, Min, Max)
-Known = dict[Symbol, Growth]
-_ANY_POWER = Span(fmpq(0), fmpq(1))
+# The precision of a bound on a tail.
+_BOUND_BITS = 64
+# For Gregory's formula: the discs about each n have the radius n over this, and the bound on a term
+# there may grow at most like this power of n.
+_DISC_DIVISOR, _FASTEST_GROWTH = 8, 12
+# The n from which `divergence` looks at the terms.
+_LATE = 2**20
 
 
 class Summation:
@@ -66,7 +45,7 @@ class Summation:
         self._arithmetic, self._is_infinite = arithmetic, high is oo
         self._term = Program(node.function, [self._n, *self.symbols], arithmetic)
         self._ends = [Program(end, self.symbols, arithmetic) for end in (low, high)]
-        # Each index counts from 1 here.
+        # The general terms, each with a counter from 1 in place of every index, inner ones too.
         self._shifted = []
         for term, limits in general_terms(node):
             counters = [Dummy(positive=True) for _ in limits]
@@ -83,47 +62,58 @@ class Summation:
         if not self._is_infinite:
             count = int(high.unique_fmpz()) + 1 - first
             return self._terms(first, count, values) if count <= _MOST_IF_FINITE else NAN
-        if self._is_nested and not self._bound_beyond(_MOST_NESTED, values) < 2.0**-40:
+        return self._infinite(first, values)
+
+    def _infinite(self, first: int, values: tuple[arb, ...]) -> arb:
+        """Doubles the number of terms until the rest is below the rounding error."""
+        if self._is_nested and not self._bound_beyond(_MOST_DEAR_TERMS, values) < _NESTED_TAIL:
             return NAN
         count, total = _FIRST_TERMS, self._terms(first, _FIRST_TERMS, values)
         while total.is_finite():
             rest = self._bound_beyond(count, values)
             if rest <= abs(total.mid()) * arb((1, -ctx.prec)) + total.rad() / 4:
                 return total + arb(0, rest)
-            if count >= (_MOST_NESTED if self._is_nested else _MOST_TERMS):
-                bounded, extrapolated = total + arb(0, rest), self._by_gregory(first, values)
-                found = [ball for ball in (bounded, extrapolated) if ball.is_finite()]
-                return min(found, key=arb.rad, default=NAN)
+            if count >= (_MOST_DEAR_TERMS if self._is_nested else _MOST_TERMS):
+                enclosures = total + arb(0, rest), self._by_gregory(first, values)
+                return min(filter(arb.is_finite, enclosures), key=arb.rad, default=NAN)
             total += self._terms(first + count, count, values)
             count *= 2
         return total
+
+    def _constants(self, values: tuple[Any, ...]) -> Growths:
+        return dict(zip(self.symbols, map(Growth, values), strict=True))
 
     def continued(self, term: Program, *values: Any) -> acb:
         """A rough enclosure on complex balls, which is finite only where the sum is analytic.
 
         `term` is the general term in that arithmetic. A uniform limit of analytic functions is one.
         """
-        growths = dict(zip(self.symbols, map(Growth, values), strict=True))
+        growths = self._constants(values)
         ends = [end(*(NAN if isinstance(v, acb) else v for v in values)) for end in self._ends]
         if not (self._is_infinite and ends[0].is_integer()):
             return acb(NAN)
         first, total, count = int(ends[0].unique_fmpz()), acb(0), 0
-        while count < _MOST_NESTED and total.is_finite():
+        while count < _MOST_DEAR_TERMS and total.is_finite():
             more = range(first + count, first + max(2 * count, _FIRST_TERMS))
             total += sum(term(arb(n), *values) for n in more)
             count += len(more)
-            with precision(64):
-                rest = sum(_tail_bound(*each, count, growths) for each in self._shifted)
+            with precision(_BOUND_BITS):
+                rest = sum(tail_bound(*each, count, growths) for each in self._shifted)
             if rest < total.abs_upper():
                 break
         return total + disc(rest)
 
     def converges_uniformly(self, *values: arb) -> bool:
         """Weierstrass's M-test, for all values of the symbols within these balls."""
-        return not self._is_infinite or bool(self._bound_beyond(_MOST_NESTED, values).is_finite())
+        if not self._is_infinite:
+            return True
+        return bool(self._bound_beyond(_MOST_DEAR_TERMS, values).is_finite())
 
     def _terms(self, first: int, count: int, values: tuple[arb, ...]) -> arb:
-        """A term such as 3^n·(1 - exp(-t/3^n)) gets the extra bits that cancel in it."""
+        """The sum of `count` terms from the index `first` on.
+
+        A term such as 3^n·(1 - exp(-t/3^n)) is computed again with the bits that cancel in it.
+        """
         bits, total = ctx.prec, arb(0)
         is_point = all(v.rel_accuracy_bits() > bits - _SPARE_BITS for v in values)
         most = _MOST_CANCELLING * bits if is_point else bits
@@ -145,31 +135,28 @@ class Summation:
 
     def _bound_beyond(self, count: int, values: tuple[arb, ...]) -> arb:
         """An upper bound on the sum of the sizes of the terms after the first `count`."""
-        known = dict(zip(self.symbols, map(Growth, values), strict=True))
+        known = self._constants(values)
         total = arb(0)
-        with precision(64):
+        with precision(_BOUND_BITS):
             for term, counters in self._shifted:
-                bound = _tail_bound(term, counters, count, known)
+                bound = tail_bound(term, counters, count, known)
                 if not bound.is_finite():
-                    bound = _tail_bound_by_slope(term, counters, count, known)
+                    bound = tail_bound_by_slope(term, counters, count, known)
                 total += bound
             return total.upper() if total.is_finite() else INFINITY
 
     def _by_gregory(self, first: int, values: tuple[arb, ...]) -> arb:
-        """A slow tail as an integral plus differences, with Cauchy's bound on what is left."""
-        (term, (counter, *inner)), *others = self._shifted
-        if inner or others or any(v.rel_accuracy_bits() < ctx.prec // 2 for v in values):
+        """The whole sum, for a single index, with its tail by Gregory's formula.
+
+        The sum of f(n) from N on is the integral of f from N on, plus G_k·Δ^(k-1)f(N) for k from 1
+        to m - 1, plus a remainder. The G_k are the coefficients of z/log(1 + z).
+        """
+        if len(self._shifted) > 1 or self._is_nested:
+            return NAN
+        if any(v.rel_accuracy_bits() < ctx.prec // 2 for v in values):
             return NAN
         start, order = 8 * ctx.prec, ctx.prec // 2
-        known = dict(zip(self.symbols, map(Growth, values), strict=True))
-        tail = Tail(arb(start), known | {counter: Growth(acb(1) + disc(arb(1) / 8), Span.of(1))})
-        # The parts of a term that cancel may grow like a power, which the differences outweigh.
-        power = min(_FASTEST_GROWTH, order - 2)
-        for p in (0, power):
-            height = tail.bound(tail.of(term).times(Growth(arb(1), Span.of(-p)))) * start**p
-            if height.is_finite():
-                break
-        error = height * factorial(order) * (arb(8) / start) ** order * start
+        error = self._gregory_remainder(start, order, values)
         if not error.is_finite():
             return NAN
         total = self._integral_from(start, values) + arb(0, error.upper())
@@ -181,14 +168,39 @@ class Summation:
                 differences = [b - a for a, b in pairwise(differences)]
         return total
 
+    def _gregory_remainder(self, start: int, order: int, values: tuple[arb, ...]) -> arb:
+        """A bound on the sum of |f^(m)| from N on, which bounds the remainder. Here m = `order`.
+
+        If |f| <= H on the disc of radius n/8 about n, Cauchy's estimate is H·m!·(8/n)^m. Its sum
+        over n is below N times the first term. That is still so if H grows like n^p with
+        p <= m - 2, as the bound on a term whose parts cancel may do.
+        """
+        ((term, (counter,)),) = self._shifted
+        on_discs = Growth(acb(1) + disc(ONE / _DISC_DIVISOR), FIRST_POWER)
+        tail = Tail(arb(start), self._constants(values) | {counter: on_discs})
+        for p in (0, min(_FASTEST_GROWTH, order - 2)):
+            height = tail.bound(tail.of(term).times(Growth(ONE, Span.of(-p)))) * start**p
+            if height.is_finite():
+                break
+        return height * factorial(order) * (arb(_DISC_DIVISOR) / start) ** order * start
+
     def _integral_from(self, start: int, values: tuple[arb, ...]) -> arb:
         """The integral of the term over its counter, from `start` to infinity."""
         ((term, (counter,)),) = self._shifted
-        known = dict(zip(self.symbols, map(Growth, values), strict=True))
-        with precision(64):
-            cancels = not _tail_bound(term, [counter], start, known).is_finite()
-        # Quadrature cannot bound a tail whose parts cancel, so it stops where that is negligible.
-        for octaves in (ctx.prec * k // 2 for k in (1, 2, 3, 6)) if cancels else ():
+        with precision(_BOUND_BITS):
+            cancels = not tail_bound(term, [counter], start, self._constants(values)).is_finite()
+        if cancels and (value := self._cut_off_integral(start, values)) is not None:
+            return value
+        integral = InertIntegral(term, Tuple(counter, start, oo))
+        return Program(integral, self.symbols, self._arithmetic)(*values)
+
+    def _cut_off_integral(self, start: int, values: tuple[arb, ...]) -> arb | None:
+        """The same, for a term whose parts cancel, so that the quadrature cannot bound its tail.
+
+        It is taken in the logarithm of the counter, up to where the rest is negligible.
+        """
+        ((term, (counter,)),) = self._shifted
+        for octaves in [ctx.prec * k // 2 for k in (1, 2, 3, 6)]:
             rest = self._bound_beyond(2**octaves, values)
             if rest < arb((1, -ctx.prec)):
                 u = Dummy(positive=True)
@@ -196,65 +208,7 @@ class Summation:
                 integral = InertIntegral(stretched, Tuple(u, 0, octaves * log(2) - log(start)))
                 with precision(ctx.prec + 2 * octaves):
                     return Program(integral, self.symbols, self._arithmetic)(*values) + arb(0, rest)
-        integral = InertIntegral(term, Tuple(counter, start, oo))
-        return Program(integral, self.symbols, self._arithmetic)(*values)
-
-
-def _tail_bound(term: Expr, counters: list[Symbol], count: int, known: Known) -> arb:
-    """Of k counters let t > `count` be the greatest. Then the others have t^(k-1) values.
-
-    So it is enough to bound the term times t^(k + 1/8), since the sum of t^(-9/8) is below 8.
-    """
-    weight, total = Growth(arb(1), Span.of(len(counters) + fmpq(1, 8))), arb(0)
-    for greatest in counters:
-        spans = (Span.of(1) if u is greatest else _ANY_POWER for u in counters)
-        growths = (Growth(arb(1), span) for span in spans)
-        tail = Tail(arb(count), known | dict(zip(counters, growths, strict=True)))
-        total += 8 * tail.bound(tail.of(term).times(weight))
-    return total
-
-
-def _tail_bound_by_slope(term: Expr, counters: list[Symbol], count: int, known: Known) -> arb:
-    """For a term whose parts have divergent sums, as those of E[min(x, τ)] do if E[x] is infinite.
-
-    By the mean value theorem, their total g has |g(τ)| <= |g(0)| + τ·max|g'| on (0, τ).
-    """
-    parts = _multiplied_out(term)
-    bounds = {part: _tail_bound(part, counters, count, known) for part in parts}
-    divergent = [part for part in parts if not bounds[part].is_finite()]
-    # A part that converges may be needed for the cancelling, or may have no slope at 0.
-    for cancelling in (divergent, parts):
-        others: arb = sum((bounds[part] for part in parts if part not in cancelling), arb(0))
-        if not cancelling:
-            return others
-        for symbol, value in known.items():
-            if value.c > 0 and (split := _start_and_slope(Add(*cancelling), symbol)):
-                start, slope = split
-                between = known | {symbol: Growth(arb(0).union(value.c))}
-                bound = _tail_bound(start, counters, count, known)
-                bound += value.c * _tail_bound(slope, counters, count, between)
-                if bound.is_finite():
-                    return others + bound
-    return INFINITY
-
-
-@cacheit
-def _start_and_slope(expr: Expr, symbol: Symbol) -> tuple[Expr, Expr] | None:
-    """The value at 0 and the derivative, if the expression has no steps and a value there."""
-    if not depends(expr, symbol) or expr.has(*_STEPS, *BINDERS):
         return None
-    start = substitute(expr, {symbol: S.Zero})
-    if not is_defined(start):
-        return None
-    return Add(*_multiplied_out(start)), Add(*_multiplied_out(derivative(expr, symbol)))
-
-
-@cacheit
-def _multiplied_out(expr: Expr) -> tuple[Expr, ...]:
-    """The terms, with like ones collected."""
-    if size(expr) > _LARGEST:
-        return (expr,)
-    return Add.make_args(expand(expr, log=False, multinomial=False))
 
 
 def _with_plain_exponents(term: Expr) -> Expr:
@@ -272,9 +226,9 @@ def _gregory(k: int) -> fmpq:
 
 
 def divergence(term: Expr, n: Expr) -> int:
-    """1 or -1 if the terms are at last beyond a multiple of 1/n of that sign, else 0."""
-    with precision(64):
-        tail = Tail(arb(2**20), {n: Growth(arb(1), Span.of(1))})
-        growth = tail.of(term).times(Growth(arb(1), Span.of(1)))
+    """1 or -1 if the sum is shown to diverge to ∞ or -∞, by comparison with 1/n. Otherwise 0."""
+    with precision(_BOUND_BITS):
+        tail = Tail(arb(_LATE), {n: Growth(ONE, FIRST_POWER)})
+        growth = tail.of(term).times(Growth(ONE, FIRST_POWER))
         is_large = growth.c.is_finite() and tail.bound(growth.inverse_scale).is_finite()
         return sign_of(growth.c) if is_large else 0

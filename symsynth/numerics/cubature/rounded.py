@@ -22,10 +22,20 @@ BITS = min(int(np.finfo(Long).nmant) + 1, 64)
 EPS = Long(2) ** -BITS
 # What a result may lose by underflow, in units of that.
 _UNDERFLOW = np.finfo(Long).tiny / EPS
+# The relative error of a function of the C library, in the same units.
+_LIBRARY_ERROR = 4
+# An error is of the first order only while it is below this share of the value.
+_FIRST_ORDER = 0.01
+# A power is taken by multiplying if its exponent is a whole or a half with a numerator below this.
+_MOST_FACTORS = 64
+# A precision at which a long double is exact.
+_EXACT_BITS = 192
+# `to_long` gives up this many octaves short of both ends of the range.
+_EDGE_OCTAVES = 64
 
 
 class Rounded(NamedTuple):
-    """`error` is absolute, in units of `EPS`."""
+    """An array, and a bound on the absolute error of each entry in units of `EPS`."""
 
     value: Any
     error: Any
@@ -33,17 +43,21 @@ class Rounded(NamedTuple):
     @classmethod
     def of(cls, ball: arb) -> "Rounded":
         value = to_long(ball)
-        with precision(192):
-            return cls(
-                value, to_long((ball - from_long(value)).abs_upper()) / EPS + _UNDERFLOW * 2.0**65
-            )
+        with precision(_EXACT_BITS):
+            error = to_long((ball - from_long(value)).abs_upper()) / EPS
+        # With what `to_long` may have flushed to zero.
+        return cls(value, error + _UNDERFLOW * 2.0 ** (_EDGE_OCTAVES + 1))
 
 
 def to_long(ball: arb) -> Any:
-    mantissa, exponent = map(int, ball.mid().man_exp()) if ball.is_finite() else (0, 0)
+    """The midpoint as a long double: 0 if it is too small, and nan if it is too large."""
+    if not ball.is_finite():
+        return Long("nan")
+    mantissa, exponent = map(int, ball.mid().man_exp())
     size = mantissa.bit_length()
-    if not ball.is_finite() or abs(exponent + size) > np.finfo(Long).maxexp - 64:
-        return Long(0 if ball.is_finite() and exponent + size < 0 else "nan")
+    if abs(exponent + size) > np.finfo(Long).maxexp - _EDGE_OCTAVES:
+        return Long(0 if exponent + size < 0 else "nan")
+    # The leading 120 bits, as the sum of two doubles.
     top = (mantissa << 120) >> size
     parts = Long(float(top >> 70 << 70)) + Long(float(top % (1 << 70)))
     return np.ldexp(parts, exponent + size - 120)
@@ -53,7 +67,7 @@ def from_long(number: Any) -> arb:
     if not np.isfinite(number):
         return NAN
     top, bottom = Long(number).as_integer_ratio()
-    with precision(192):
+    with precision(_EXACT_BITS):
         return arb(top) / bottom
 
 
@@ -68,35 +82,34 @@ def _multiply(a: Rounded, b: Rounded) -> Rounded:
 
 
 def _folded(operation: Callable[[Rounded, Rounded], Rounded], *args: Rounded) -> Rounded:
-    """The small arrays first, so that few operations are on the whole grid."""
+    """A sum or product of many, with the small arrays first so that few steps fill the grid."""
     return reduce(operation, sorted(args, key=lambda arg: np.size(arg.value)))
 
 
 def _exp(z: Rounded) -> Rounded:
     value = np.exp(z.value)
-    return Rounded(value, value * (z.error + 4) + _UNDERFLOW)
+    return Rounded(value, value * (z.error + _LIBRARY_ERROR) + _UNDERFLOW)
 
 
 def _function(function: Callable, slope: Callable, z: Rounded) -> Rounded:
     value = function(z.value)
-    return Rounded(value, slope(z.value) * z.error + 4 * abs(value))
+    return Rounded(value, slope(z.value) * z.error + _LIBRARY_ERROR * abs(value))
 
 
 def _power(z: Rounded, p: sp.Expr) -> Rounded:
+    """Its relative error is |p| times that of z, plus that of its own rounding."""
     size = abs(z.value)
-    if p.is_Rational and p.q in (1, 2) and abs(p.p) < 64:
+    if p.is_Rational and p.q in (1, 2) and abs(p.p) < _MOST_FACTORS:
         base = z.value if p.q == 1 else np.sqrt(z.value)
         value = reduce(np.multiply, [base] * abs(p.p))
-        value, own = value if p > 0 else 1 / value, p.q * abs(p.p)
+        value, rounding = value if p > 0 else 1 / value, p.q * abs(p.p)
     else:
         exponent = Long(str(p.evalf(40)))
         value = np.power(z.value, exponent)
-        own = 4 + abs(exponent * np.log(size))
-    relative = abs(float(p)) * z.error / size
-    # Beyond this, the error is no longer of the first order.
-    return Rounded(
-        value, np.where(relative * EPS < 0.01, abs(value) * (relative + own) + _UNDERFLOW, np.nan)
-    )
+        rounding = _LIBRARY_ERROR + abs(exponent * np.log(size))  # the exponent is rounded too
+    inherited = abs(float(p)) * z.error / size
+    error = abs(value) * (inherited + rounding) + _UNDERFLOW
+    return Rounded(value, np.where(inherited * EPS < _FIRST_ORDER, error, np.nan))
 
 
 _BUILT_IN: dict[type, Callable[..., Rounded]] = {

@@ -20,9 +20,15 @@ _SLACK = 1e-13
 _TURN = 2 * np.pi
 # From minus this to this is more than a whole turn, and says that the angle is unknown.
 _ANY_ANGLE = 9
+# An angle counts as less than a half turn only by this much.
+_CLEARANCE = 1e-6
+# What a double can hold.
+_LARGEST, _LARGEST_EXPONENT = 1e300, 700
 
 
 class Sector(NamedTuple):
+    """The z with log|z| from `low` to `high`, and an angle from `first` to `last`."""
+
     low: Any
     high: Any
     first: Any
@@ -39,6 +45,8 @@ class Sector(NamedTuple):
 
 
 class _Box(NamedTuple):
+    """A rectangle in the complex plane. Sums are easy in boxes, as products are in sectors."""
+
     left: Any
     right: Any
     bottom: Any
@@ -58,6 +66,7 @@ def _turned(z: Sector, angle: Any) -> Sector:
 
 
 def _cosines(first: Any, last: Any) -> tuple[Any, Any]:
+    """The least and the greatest cosine of the angles in this range."""
     ends = np.cos(first), np.cos(last)
     has_crest = np.floor(last / _TURN) * _TURN >= first
     has_trough = np.floor(last / _TURN - 0.5) * _TURN + np.pi >= first
@@ -67,21 +76,21 @@ def _cosines(first: Any, last: Any) -> tuple[Any, Any]:
 
 
 def _box(z: Sector, scale: Any = 0.0) -> _Box:
-    """Around z·exp(-scale)."""
-    small, large = (np.exp(np.minimum(end - scale, 700)) for end in (z.low, z.high))
-    large = np.where(z.high - scale < 700, large, np.inf)
-    sides = []
-    for shift in (0,) if z.is_real else (0, np.pi / 2):
-        least, most = _cosines(z.first - shift, z.last - shift)
+    """A box around z·exp(-scale)."""
+    small, large = (np.exp(np.minimum(end - scale, _LARGEST_EXPONENT)) for end in (z.low, z.high))
+    large = np.where(z.high - scale < _LARGEST_EXPONENT, large, np.inf)
+
+    def along(direction: float) -> tuple[Any, Any]:
+        least, most = _cosines(z.first - direction, z.last - direction)
         least, most = least - _SLACK, most + _SLACK
-        sides += [
-            least * np.where(least < 0, large, small),
-            most * np.where(most > 0, large, small),
-        ]
-    return _Box(*sides, *[0 * small] * (4 - len(sides)))
+        return least * np.where(least < 0, large, small), most * np.where(most > 0, large, small)
+
+    bottom, top = (0 * small, 0 * small) if z.is_real else along(np.pi / 2)
+    return _Box(*along(0), bottom, top)
 
 
 def _sector(box: _Box) -> Sector:
+    """A sector around the box. Its angles are those of the corners, unless the box holds 0."""
     left, right, bottom, top = box
     near = np.hypot(
         np.maximum(np.maximum(left, -right), 0), np.maximum(np.maximum(bottom, -top), 0)
@@ -90,47 +99,58 @@ def _sector(box: _Box) -> Sector:
     middle = np.arctan2(bottom + top, left + right)
     turns = [np.arctan2(y, x) - middle for x in (left, right) for y in (bottom, top)]
     turns = [turn - _TURN * np.round(turn / _TURN) for turn in turns]
-    first, last = (np.where(near > 0, middle + reduce(f, turns), f(-9, 9)) for f in _EXTREMES)
+    first = np.where(near > 0, middle + reduce(np.minimum, turns), -_ANY_ANGLE)
+    last = np.where(near > 0, middle + reduce(np.maximum, turns), _ANY_ANGLE)
     return Sector(np.log(near), np.log(far), first, last)
 
 
-_EXTREMES = np.minimum, np.maximum
-
-
 def _sum(*terms: Sector) -> Sector:
-    """By boxes, which suit terms of unlike size, and by the cone that holds all the terms."""
-    scale, angle = terms[0].high, (terms[0].first + terms[0].last) / 2
-    for z in terms[1:]:
-        angle, scale = (
-            np.where(z.high > scale, (z.first + z.last) / 2, angle),
-            np.maximum(z.high, scale),
-        )
+    """The better of two enclosures: by boxes, which suit terms of unlike size, and by a cone.
+
+    Both are taken with the largest term turned to the positive axis.
+    """
     is_real = all(z.is_real for z in terms)
+    scale, angle = _largest_term(terms)
     angle = np.where(np.isfinite(angle), np.pi * np.round(angle / np.pi) if is_real else angle, 0)
-    own = [_turned(z, angle)._replace(is_real=is_real) for z in terms]
-    boxed = _sector(_Box(*map(sum, zip(*(_box(z, scale) for z in own), strict=True))))
-    first, last = (
-        reduce(np.minimum, (z.first for z in own)),
-        reduce(np.maximum, (z.last for z in own)),
-    )
-    is_cone, axis = last - first < np.pi - 1e-6, (first + last) / 2
-    along = (z.low + np.log(np.cos(np.maximum(axis - z.first, z.last - axis))) for z in own)
-    low = np.where(is_cone, reduce(np.logaddexp, along), -np.inf)
-    high = reduce(np.logaddexp, (z.high for z in own))
-    is_boxed = ~is_cone | (boxed.last - boxed.first < last - first)
+    turned = [_turned(z, angle)._replace(is_real=is_real) for z in terms]
+    boxed = _sector(_Box(*map(sum, zip(*(_box(z, scale) for z in turned), strict=True))))
+    cone, is_convex = _cone(turned)
+    is_boxed = ~is_convex | (boxed.last - boxed.first < cone.last - cone.first)
     return Sector(
-        np.fmax(low, boxed.low + scale),
-        np.where(np.isnan(high), high, np.fmin(high, boxed.high + scale)),
-        np.where(is_boxed, boxed.first, first) + angle,
-        np.where(is_boxed, boxed.last, last) + angle,
+        np.fmax(cone.low, boxed.low + scale),
+        np.where(np.isnan(cone.high), cone.high, np.fmin(cone.high, boxed.high + scale)),
+        np.where(is_boxed, boxed.first, cone.first) + angle,
+        np.where(is_boxed, boxed.last, cone.last) + angle,
         is_real,
     )
+
+
+def _largest_term(terms: tuple[Sector, ...]) -> tuple[Any, Any]:
+    """The logarithm of its greatest size, and its middle angle."""
+    scale, angle = terms[0].high, (terms[0].first + terms[0].last) / 2
+    for z in terms[1:]:
+        angle = np.where(z.high > scale, (z.first + z.last) / 2, angle)
+        scale = np.maximum(z.high, scale)
+    return scale, angle
+
+
+def _cone(terms: list[Sector]) -> tuple[Sector, Any]:
+    """The sum by the cone that holds all terms, and whether that is less than a half plane.
+
+    If so, the sum stays in it, and is at least as long as the terms' parts along its axis.
+    """
+    first = reduce(np.minimum, (z.first for z in terms))
+    last = reduce(np.maximum, (z.last for z in terms))
+    is_convex, axis = last - first < np.pi - _CLEARANCE, (first + last) / 2
+    along = (z.low + np.log(np.cos(np.maximum(axis - z.first, z.last - axis))) for z in terms)
+    low = np.where(is_convex, reduce(np.logaddexp, along), -np.inf)
+    return Sector(low, reduce(np.logaddexp, (z.high for z in terms)), first, last), is_convex
 
 
 def _off_the_cut(z: Sector) -> Sector:
     """With its principal argument. Nan where it may touch the negative axis."""
     z = _turned(z, 0)
-    is_clear = (z.first > 1e-6 - np.pi) & (z.last < np.pi - 1e-6) & (z.low > -np.inf)
+    is_clear = (z.first > _CLEARANCE - np.pi) & (z.last < np.pi - _CLEARANCE) & (z.low > -np.inf)
     low, high, first, last = (np.where(is_clear, part, np.nan) for part in z[:4])
     return Sector(low, high, first, last, z.is_real)
 
@@ -143,13 +163,14 @@ def _power(z: Sector, p: float, is_whole: bool) -> Sector:
 
 
 def _exp(*terms: Sector) -> Sector:
+    """The exponential of the sum of the terms. That of a box is exactly a sector."""
     left, right, bottom, top = map(sum, zip(*map(_box, terms), strict=True))
     # An exponent that is itself singular may seem to be far below zero.
     is_bounded = reduce(np.logical_and, (z.high < np.inf for z in terms))
     is_known = top - bottom < _TURN
-    first, last = np.where(is_known, bottom, -9), np.where(is_known, top, 9)
-    high = np.where(is_bounded, np.maximum(right, -1e300), np.nan)
-    return Sector(np.minimum(left, 1e300), high, first, last, all(z.is_real for z in terms))
+    first, last = np.where(is_known, bottom, -_ANY_ANGLE), np.where(is_known, top, _ANY_ANGLE)
+    high = np.where(is_bounded, np.maximum(right, -_LARGEST), np.nan)
+    return Sector(np.minimum(left, _LARGEST), high, first, last, all(z.is_real for z in terms))
 
 
 def _log(z: Sector) -> Sector:
