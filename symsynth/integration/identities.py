@@ -21,15 +21,9 @@ from symsynth.regions.assumptions import Undecidable
 from symsynth.regions.cells import Cell, SignChange
 from symsynth.regions.factoring import vanishes
 from symsynth.regions.singularities import is_analytic
-from symsynth.simplify import (
-    Kernel,
-    NormalForm,
-    Terms,
-    family,
-    split_roots,
-    standard_constants,
-    sum_terms,
-)
+from symsynth.simplify import Kernel, NormalForm, Terms, sum_terms
+from symsynth.simplify.powers import split_roots
+from symsynth.simplify.special_functions import standard_constants
 
 _MOST_DERIVATIVES = 3
 
@@ -48,7 +42,7 @@ def _is_zero(expr: Expr, variables: Sequence[Symbol], cell: Cell, derivatives: i
     families: dict[Kernel, Terms] = {}
     for kernel, c in NormalForm(v, cell, fully=True, lenient=True)(expr).items():
         if not _is_zero(c, outer, cell.without(v), 0):
-            families.setdefault(family(kernel, v), {})[kernel] = c
+            families.setdefault(kernel.family(v), {})[kernel] = c
     rest = Add(
         *(part for terms in families.values() if not _constant_is_zero(part := sum_terms(terms)))
     )

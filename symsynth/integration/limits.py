@@ -26,14 +26,8 @@ from symsynth.regions.assumptions import Undecidable
 from symsynth.regions.cells import Cell
 from symsynth.regions.factoring import factored, vanishes
 from symsynth.regions.signs import evident_sign
-from symsynth.simplify import (
-    NormalForm,
-    complete_gamma,
-    constant_exp,
-    constant_power,
-    distribute,
-    sum_terms,
-)
+from symsynth.simplify import NormalForm, constant_exp, constant_power, distribute, sum_terms
+from symsynth.simplify.special_functions import complete_gamma
 
 _DEEPEST, _LARGEST, _MOST_TERMS = 5, 300, 8
 _LIKE_THE_ARGUMENT = (sp.sin, sp.tan, sp.asin, sp.atan, sp.sinh, sp.tanh, sp.asinh, sp.atanh)

@@ -19,15 +19,8 @@ from symsynth.regions.assumptions import Assumptions, Undecidable
 from symsynth.regions.cells import Cell, SignChange
 from symsynth.regions.factoring import vanishes
 from symsynth.regions.pieces import Piece
-from symsynth.simplify import (
-    Kernel,
-    NormalForm,
-    Terms,
-    collect_terms,
-    short_form,
-    split_roots,
-    sum_terms,
-)
+from symsynth.simplify import Kernel, NormalForm, Terms, collect_terms, short_form, sum_terms
+from symsynth.simplify.powers import split_roots
 
 
 class Segment(NamedTuple):

@@ -27,7 +27,7 @@ from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece
 from symsynth.regions.signs import NONNEGATIVE, POSITIVE, signs
-from symsynth.simplify import fewest
+from symsynth.simplify.measures import fewest_operations
 
 # How many first terms may be set apart.
 _MOST_EXCEPTIONS = 8
@@ -75,7 +75,7 @@ class Scope:
         indices = {n for n, _, _ in self.counters.values()}
         plain = (s for s in expr.atoms(Add) if symbols_of(s) <= indices and not indexed_in(s))
         polynomials = (s for s in plain if s.is_polynomial() and size(s) < _LONGEST_POLYNOMIAL)
-        expr = substitute(expr, {s: fewest(s, s.expand()) for s in polynomials})
+        expr = substitute(expr, {s: fewest_operations(s, s.expand()) for s in polynomials})
         powers = (node for node in expr.atoms(exp, Pow) if node.exp.is_Add)
         return substitute(expr, {p: _unshifted(p.base, p.exp) for p in powers})
 
@@ -94,7 +94,7 @@ class Scope:
 
 def _unshifted(base: Expr, exponent: Expr) -> Expr:
     """The power, with 3^(n - 1) as 3^n/3, whose 3 then meets the other numbers of its product."""
-    exponent = fewest(exponent, expand_mul(exponent))
+    exponent = fewest_operations(exponent, expand_mul(exponent))
     shift, rest = exponent.as_coeff_Add()
     return base**shift * base**rest if base.is_Rational and shift.is_Integer else base**exponent
 

@@ -51,7 +51,8 @@ from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.cells import Cell
 from symsynth.regions.signs import NONNEGATIVE
 from symsynth.render.text import plain
-from symsynth.simplify import short_constant, simplify_constant
+from symsynth.simplify import short_constant
+from symsynth.simplify.shorten import simplify_constant
 
 # A constant rounded to 13 digits or more passes; the density is then used as it stands.
 MASS_TOLERANCE = 1e-12

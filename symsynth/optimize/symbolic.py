@@ -23,7 +23,9 @@ from symsynth.regions.cells import Cell
 from symsynth.regions.factoring import factored
 from symsynth.regions.parameter_regions import parameter_regions
 from symsynth.regions.signs import NONNEGATIVE, evident_sign
-from symsynth.simplify import combine_powers, short_constant, shortest, simplify_constant
+from symsynth.simplify import combine_powers, short_constant
+from symsynth.simplify.measures import shortest
+from symsynth.simplify.shorten import simplify_constant
 
 _MOST_CASES = 12
 # The sizes of the largest slopes that are factored, and that are solved for a known root.

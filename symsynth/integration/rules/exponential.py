@@ -5,7 +5,8 @@ from sympy import Add, Ei, Expr, S, erfc, erfi, exp, ff, hyper, pi, sqrt, upperg
 from symsynth.core.exact import power
 from symsynth.core.expressions import is_natural, special
 from symsynth.integration.rules.search import RuleSearch
-from symsynth.simplify import MAX_RECURRENCE, Kernel, constant_power, distribute
+from symsynth.simplify import Kernel, constant_power, distribute
+from symsynth.simplify.special_functions import MAX_RECURRENCE
 
 
 def shape_of(kernel: Kernel, search: RuleSearch) -> tuple[Expr, dict[Expr, Expr]] | None:

@@ -10,7 +10,8 @@ from symsynth.integration.rules.search import RuleSearch
 from symsynth.numerics.formula import ball_of_number
 from symsynth.numerics.special import Ti2, binormal, extended_gamma, marcum_q, nuttall_q
 from symsynth.regions.factoring import factored
-from symsynth.simplify import MAX_RECURRENCE, Kernel, constant_exp, constant_power, distribute
+from symsynth.simplify import Kernel, constant_exp, constant_power, distribute
+from symsynth.simplify.special_functions import MAX_RECURRENCE
 
 
 def normal_times_error_function(kernel: Kernel, search: RuleSearch) -> Expr | None:
