@@ -78,7 +78,11 @@ def complex_balls(complex_symbols: frozenset[Symbol], node: Basic) -> Operation:
     return lambda *values: acb(integral.enclosure(*values)), integral.symbols
 
 
-_ARITHMETICS = Arithmetics(balls, intervals, complex_balls, lambda node: _definite(node).charts)
+def _charts_of(integral: Integral) -> list[Chart]:
+    return _definite(integral).charts
+
+
+_ARITHMETICS = Arithmetics(balls, intervals, complex_balls, _charts_of)
 
 
 class _Known(NamedTuple):
