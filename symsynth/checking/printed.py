@@ -26,7 +26,7 @@ _NUMBER = re.compile(
 )
 _MOST_DIGITS = 2000
 # The last digits of a computed float are rounding errors, so it is trusted to this many at most.
-_FLOAT_DIGITS = 14
+_FLOAT_DIGITS, _FLOAT_BITS = 14, 53
 _DIGITS_PER_BIT, _UNTRUSTED_DIGITS = 0.3, 4
 # In units of the last digit: a truth that ends in 5 may be rounded either way.
 _HALF_A_UNIT = 0.5 + 1e-8
@@ -44,48 +44,28 @@ class Printed:
         self._unit = Rational(10) ** int(exponent) / (100 if percent else 1)
         self.value = int("".join(map(str, digits))) * self._unit
 
-    @classmethod
-    def of(cls, claim: object) -> "Printed | None":
+    @staticmethod
+    def of(claim: object) -> "Printed | None":
         """A bare number. None for anything else, and for 0, which has no digits to round."""
         if isinstance(claim, float):
-            return cls._of_binary(claim)
+            return _of_binary(claim)
         if isinstance(claim, bool) or not isinstance(claim, str | int | Decimal):
             return None
         match = _NUMBER.fullmatch(str(claim).strip().strip("$").strip())
         if not match or match["power"] or match[0] == "0":
             return None
-        return cls._of_match(match)
+        return _of_match(match)
 
-    @classmethod
-    def within(cls, claim: object) -> "Printed | None":
+    @staticmethod
+    def within(claim: object) -> "Printed | None":
         """A decimal that is set like a formula, as in `ET = 2.492`, or another library's float."""
         if isinstance(claim, float | Float | mpmath.mpf):
-            return cls._of_binary(claim)
+            return _of_binary(claim)
         if not isinstance(claim, str):
             return None
         text = claim.rpartition("=")[2] if left_side(claim).kinds else claim
         match = _NUMBER.fullmatch(_LAYOUT.sub("", text).strip().rstrip(".,;"))
-        return cls._of_match(match) if match and "." in match["digits"] else None
-
-    @classmethod
-    def _of_match(cls, match: re.Match[str]) -> "Printed":
-        exponent = (match["exponent"] or match["power"] or "0").replace("−", "-")
-        return cls(Decimal(f"{match['digits']}e{exponent}"), bool(match["percent"]))
-
-    @classmethod
-    def _of_binary(cls, number: float | Float | mpmath.mpf) -> "Printed | None":
-        """A float with few digits was typed, and one with many was computed."""
-        exact = mpmath.mp.make_mpf(number._mpf_) if hasattr(number, "_mpf_") else None
-        if not 0 < number < mpmath.inf:
-            return None
-        if exact is None or (isinstance(number, Float) and number._prec <= 53):
-            typed = Decimal(repr(float(number)))
-            if len(typed.as_tuple().digits) <= _FLOAT_DIGITS:
-                return cls(typed)
-            return cls(Context(_FLOAT_DIGITS).create_decimal(typed), slack=1)
-        bits = exact._mpf_[3]
-        digits = max(_FLOAT_DIGITS, int(bits * _DIGITS_PER_BIT) - _UNTRUSTED_DIGITS)
-        return cls(Decimal(mpmath.nstr(exact, digits, strip_zeros=False)), slack=1)
+        return _of_match(match) if match and "." in match["digits"] else None
 
     def verdict(self, truths: list[mpmath.mpf]) -> Verdict:
         """`truths` are all right, as tied timeouts are."""
@@ -98,3 +78,22 @@ class Printed:
             return Verdict("agrees", reason, None, None, {}, to_mpf(value), nearest, self.digits)
         reason = "the truth does not round to it."
         return Verdict("refuted", reason, None, None, {}, to_mpf(value), nearest, self.digits + 2)
+
+
+def _of_match(match: re.Match[str]) -> Printed:
+    exponent = (match["exponent"] or match["power"] or "0").replace("−", "-")
+    return Printed(Decimal(f"{match['digits']}e{exponent}"), bool(match["percent"]))
+
+
+def _of_binary(number: float | Float | mpmath.mpf) -> Printed | None:
+    """A float with few digits was typed, and one with many was computed."""
+    if not 0 < number < mpmath.inf:
+        return None
+    exact = mpmath.mpmathify(number)
+    if isinstance(number, mpmath.mpf) or exact.bc > _FLOAT_BITS:
+        digits = max(_FLOAT_DIGITS, int(exact.bc * _DIGITS_PER_BIT) - _UNTRUSTED_DIGITS)
+        return Printed(Decimal(mpmath.nstr(exact, digits, strip_zeros=False)), slack=1)
+    typed = Decimal(repr(float(number)))
+    if len(typed.as_tuple().digits) <= _FLOAT_DIGITS:
+        return Printed(typed)
+    return Printed(Context(_FLOAT_DIGITS).create_decimal(typed), slack=1)

@@ -30,11 +30,8 @@ def bell(u, m, n, centre):
 # Each with its value by mpmath, for a = 3/2. These need nothing but NumPy.
 OURS = [
     (sp.uppergamma(-THIRD, t), lambda z: mpmath.gammainc(-1 / 3, z)),
-    (sp.uppergamma(a, t), lambda z: mpmath.gammainc(1.5, z)),
     (sp.uppergamma(a - 2, t), lambda z: mpmath.gammainc(-0.5, z)),
-    (sp.lowergamma(THIRD, t), lambda z: mpmath.gammainc(1 / 3, 0, z)),
     (sp.betainc(THIRD, -THIRD, 0, t), lambda z: mpmath.betainc(1 / 3, -1 / 3, 0, z)),
-    (sp.betainc(THIRD, a, 0, t), lambda z: mpmath.betainc(1 / 3, 1.5, 0, z)),
     (sp.expint(a + THIRD, t), lambda z: mpmath.expint(11 / 6, z)),
     (sp.hyper([THIRD, a], [2], -t), lambda z: mpmath.hyp2f1(1 / 3, 1.5, 2, -z)),
     (sp.polylog(3, -t), lambda z: mpmath.polylog(3, -z).real),
@@ -54,6 +51,9 @@ OURS = [
 ]
 # These are SymPy's own, for which it calls SciPy.
 SYMPYS = [
+    (sp.uppergamma(a, t), lambda z: mpmath.gammainc(1.5, z)),
+    (sp.lowergamma(THIRD, t), lambda z: mpmath.gammainc(1 / 3, 0, z)),
+    (sp.betainc(THIRD, a, 0, t), lambda z: mpmath.betainc(1 / 3, 1.5, 0, z)),
     (sp.Ei(-t), lambda z: mpmath.ei(-z)),
     (sp.erfi(t), mpmath.erfi),
     (sp.Si(t) + sp.Ci(t), lambda z: mpmath.si(z) + mpmath.ci(z)),
@@ -112,8 +112,8 @@ def test_the_engine_gets_its_own_functions_back():
 
 @pytest.mark.parametrize("library", [None, "numpy", "mpmath"])
 def test_the_derivative_in_a_shape(library):
-    slope = public_form(sp.uppergamma(a, t)).diff(a)
-    exact = quad(lambda u: np.log(u) * u**0.5 * np.exp(-u), 0.7, inf)[0]
+    slope = public_form(sp.uppergamma(a - 2, t)).diff(a)
+    exact = quad(lambda u: np.log(u) * u**-1.5 * np.exp(-u), 0.7, inf)[0]
     assert complex(sp.lambdify((t, a), slope, library)(0.7, 1.5)) == pytest.approx(exact)
 
 
@@ -156,3 +156,7 @@ def test_sympy_typesets_the_whole_name():
     )
     assert r"\operatorname{extended\_gamma}" in sp.latex(extended_gamma(1, a, t))
     assert sp.latex(public_form(sp.uppergamma(a, t))) == sp.latex(sp.uppergamma(a, t))
+
+
+def test_a_function_stays_sympys_own_where_that_lambdifies_rightly():
+    assert public_form(t * sp.lowergamma(a, t)) == t * sp.lowergamma(a, t)
