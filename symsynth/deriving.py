@@ -68,17 +68,22 @@ def derive(
     )
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"values must be a mapping from names to values, not {values!r}")
-    if values:
-        given = {name_of(key): arguments.value(key, value) for key, value in values.items()}
-        # A dry reading tells which parameters there are; real ones cannot simplify away.
-        dry = replace(question, real=()).read(question.policy.algorithms, tuple(given))
-        for name in given:
-            arguments.parameter(name, [*dry.parameters, *dry.cancelled], dry.reader.families)
-        question = replace(question, values=given)
-    return Derivation(question)
+    return Derivation(_with_values(question, values) if values else question)
+
+
+def _with_values(question: Question, values: Mapping[Any, object]) -> Question:
+    """The question with these values, each of which must be for one of its parameters."""
+    given = {name_of(key): arguments.value(key, value) for key, value in values.items()}
+    # Reading it without the values tells which parameters there are.
+    reading = replace(question, real=()).read(question.policy.algorithms, tuple(given))
+    for name in given:
+        parameters = [*reading.parameters, *reading.cancelled]
+        arguments.parameter(name, parameters, reading.reader.families)
+    return replace(question, values=given)
 
 
 def _restart(given: object) -> bool | str:
+    """The option `restart`: the name of a schedule, or else True or False."""
     if isinstance(given, str) and given.lower() in RESTARTS:
         return given.lower()
     try:

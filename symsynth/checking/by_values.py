@@ -14,7 +14,7 @@ from symsynth.core.errors import SymsynthError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws.time_scales import SHARES, marginal_quantiles
 from symsynth.numerics.balls import bits_for, to_mpf, to_rational
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.policies.question import Question
 
 _DIGITS, _INSTANCES = 25, 4
@@ -23,7 +23,7 @@ _SHORTER, _LONGER = (0.7, 0.3, 0.04), (1.7, 30)
 
 
 def by_values(
-    question: Question, policy: Policy, claim: Expr, of: str, at: list[Expr] | None
+    question: Question, policy: Solution, claim: Expr, of: str, at: list[Expr] | None
 ) -> Verdict:
     """Refuted by one point, and at best in agreement. `of` is "ET", "work" or "slope"."""
     (t,), shown = policy.taus, without_range(claim)
@@ -53,7 +53,7 @@ def by_values(
     return Verdict("agrees", reason, shown, digits=digits)
 
 
-def _timeouts(policy: Policy, claim: Expr) -> list[Expr]:
+def _timeouts(policy: Solution, claim: Expr) -> list[Expr]:
     """Typical run times, times beyond them on both sides, and each case of the claim."""
     (t,), times = policy.taus, marginal_quantiles(policy.expect, 0, SHARES)
     times += [min(times) * k for k in _SHORTER] + [max(times) * k for k in _LONGER]
@@ -65,7 +65,7 @@ def _timeouts(policy: Policy, claim: Expr) -> list[Expr]:
     return list(dict.fromkeys(timeouts))
 
 
-def _instances(question: Question, policy: Policy) -> Iterator[tuple[dict[Symbol, Expr], Policy]]:
+def _instances(question: Question, policy: Solution) -> Iterator[tuple[dict[Symbol, Expr], Solution]]:
     if policy.is_numeric:
         yield {}, policy
         return

@@ -20,7 +20,7 @@ from symsynth.core.expressions import symbols_of
 from symsynth.deriving import derive
 from symsynth.numerics.guard import guarded
 from symsynth.objectives.timeouts import read_timeouts
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.results.derivation import Derivation, record_of
 
 # What `of` may name beside the means: properties of the optimum, and functions of the timeouts.
@@ -81,7 +81,7 @@ def _check(d: Derivation, formula: Any, of: str, at: Any) -> Verdict:
     return about(verdict, policy.model.public(policy.model.shown))
 
 
-def _fixed_timeouts(policy: Policy, of: str, at: Any) -> list[Expr] | None:
+def _fixed_timeouts(policy: Solution, of: str, at: Any) -> list[Expr] | None:
     """The timeouts that the claim is about; None if it is about all of them."""
     if at is None and not policy.taus and of in _OF_THE_TIMEOUTS:
         at = []
@@ -104,7 +104,7 @@ def _verdict(d: Derivation, formula: Any, of: str, at: list[Expr] | None) -> Ver
     return verdict
 
 
-def _is_one_number(policy: Policy, of: str, at: list[Expr] | None) -> bool:
+def _is_one_number(policy: Solution, of: str, at: list[Expr] | None) -> bool:
     """Whether the truth depends on no timeout and no parameter."""
     if of in (names := mean_names(policy)):
         mean = policy.means[names.index(of)]
@@ -119,6 +119,6 @@ def _as_exact(d: Derivation, formula: Any, of: str, at: list[Expr] | None) -> Ve
     # A mean, or ET of a policy with no timeout, has a formula, so algebra can prove a claim of it.
     if of in _OF_THE_OPTIMUM or (at and policy.is_numeric):
         return against_number(d, Printed.of(formula) or read_claim(policy, formula), of, at)
-    if of in _OF_THE_TIMEOUTS and not policy.has_formula:
+    if of in _OF_THE_TIMEOUTS and policy.is_series:
         return by_values(question, policy, read_claim(policy, formula), of, at)
     return against_formula(question, policy, formula, of, at)

@@ -24,13 +24,13 @@ from symsynth.integration.interchange import is_continuous_at_zero
 from symsynth.integration.summation import closed_sums
 from symsynth.laws.validation import check_functions
 from symsynth.notation import ClaimContext, Kind, canonical_name, left_side
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 
 _NAME_BEFORE_BRACKET = re.compile(r"\\?[^\W\d]\w*(?:\{\w+\})?(?=\s*(?:\\left)?[(\[])")
 _ONE_ALGORITHMS_TIME = re.compile(r"T_\{?\d")
 
 
-def read_claim(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
+def read_claim(policy: Solution, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
     """The claim in the derivation's own symbols, with 0 for the timeouts in `zeros`."""
     if isinstance(formula, Boolean) and not isinstance(formula, Expr):
         raise InputError(
@@ -46,7 +46,7 @@ def read_claim(policy: Policy, formula: Any, zeros: Sequence[Symbol] = ()) -> Ex
     return closed if assumptions.known == policy.law.assumptions.known else claim
 
 
-def at_timeouts(policy: Policy, claim: Expr, timeouts: Sequence[Expr]) -> Expr:
+def at_timeouts(policy: Solution, claim: Expr, timeouts: Sequence[Expr]) -> Expr:
     """The claim at fixed timeouts."""
     values = dict(zip(policy.taus, timeouts, strict=True))
     assumptions = policy.law.assumptions
@@ -73,7 +73,7 @@ def _series_at_zero(closed: Expr, zeros: Sequence[Symbol]) -> Expr:
     return there
 
 
-def _as_written(policy: Policy, formula: Any, zeros: Sequence[Symbol]) -> Expr:
+def _as_written(policy: Solution, formula: Any, zeros: Sequence[Symbol]) -> Expr:
     reader = policy.model.reader
     timeouts = {name: S.Zero if t in zeros else t for name, t in _timeout_names(policy).items()}
     times = {v.name: v for v in policy.law.variables}
@@ -88,7 +88,7 @@ def _as_written(policy: Policy, formula: Any, zeros: Sequence[Symbol]) -> Expr:
     return claim
 
 
-def not_understood(policy: Policy, formula: Any, of: str) -> str | None:
+def not_understood(policy: Solution, formula: Any, of: str) -> str | None:
     """Why the claim may mean something other than it was read as, with the remedy."""
     return _doubtful_call(policy, formula) or _undefined_names(policy, formula, of)
 
@@ -112,7 +112,7 @@ def other_left_side(formula: Any, of: str) -> str | None:
     )
 
 
-def _doubtful_call(policy: Policy, formula: Any) -> str | None:
+def _doubtful_call(policy: Solution, formula: Any) -> str | None:
     """A parameter of the distribution that was read as a function, as gamma is in gamma(1 + τ)."""
     if not isinstance(formula, str):
         return None
@@ -129,7 +129,7 @@ def _doubtful_call(policy: Policy, formula: Any) -> str | None:
     return None
 
 
-def _undefined_names(policy: Policy, formula: Any, of: str) -> str | None:
+def _undefined_names(policy: Solution, formula: Any, of: str) -> str | None:
     allowed = [*policy.model.parameters] if of == "timeout" else _symbols(policy)
     stray = _stray_names(policy, read_claim(policy, formula), allowed)
     if not stray:
@@ -143,7 +143,7 @@ def _undefined_names(policy: Policy, formula: Any, of: str) -> str | None:
     )
 
 
-def _timeout_names(policy: Policy) -> dict[str, Symbol]:
+def _timeout_names(policy: Solution) -> dict[str, Symbol]:
     """The paper writes τ_1 also where there is only one timeout."""
     names = {t.name: t for t in policy.taus} | {t.name.replace("tau", "τ"): t for t in policy.taus}
     if len(policy.taus) == 1:
@@ -151,7 +151,7 @@ def _timeout_names(policy: Policy) -> dict[str, Symbol]:
     return names
 
 
-def _refuse_impossible_names(policy: Policy, claim: Expr) -> None:
+def _refuse_impossible_names(policy: Solution, claim: Expr) -> None:
     """A run time, another timeout, or any name at all where there are no parameters."""
     has_parameters = policy.model.parameters or policy.model.reader.families
     for symbol in sorted(symbols_of(claim) - {*_symbols(policy)}, key=str):
@@ -161,7 +161,7 @@ def _refuse_impossible_names(policy: Policy, claim: Expr) -> None:
             )
 
 
-def _stray_names(policy: Policy, claim: Expr, allowed: Sequence[Symbol]) -> list[str]:
+def _stray_names(policy: Solution, claim: Expr, allowed: Sequence[Symbol]) -> list[str]:
     """Where the distribution holds a sum over k_n, both k_1 and k_m are its names too."""
     families = {node.name for node in indexed_in(policy.model.written)}
     stray = {node.name for node in indexed_in(claim)} - families
@@ -171,7 +171,7 @@ def _stray_names(policy: Policy, claim: Expr, allowed: Sequence[Symbol]) -> list
     return sorted(stray)
 
 
-def _symbols(policy: Policy) -> list[Symbol]:
+def _symbols(policy: Solution) -> list[Symbol]:
     return [*policy.taus, *policy.model.parameters]
 
 

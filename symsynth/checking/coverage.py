@@ -18,7 +18,7 @@ from symsynth.checking.comparison import Comparison
 from symsynth.checking.edges import Edge, edges, switches
 from symsynth.core.errors import InputError, UndecidedError
 from symsynth.core.expressions import substitute, symbols_of
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.policies.question import Question
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.factoring import vanishes
@@ -26,7 +26,7 @@ from symsynth.regions.parameter_regions import alternatives
 from symsynth.regions.signs import signs
 
 # The claim or the truth for a derivation, with these timeouts at zero.
-Side = Callable[[Policy, Sequence[Symbol]], Expr]
+Side = Callable[[Solution, Sequence[Symbol]], Expr]
 
 _MOST_DERIVATIONS = 60
 _MOST_FACES = 6
@@ -48,7 +48,7 @@ class Coverage:
     _derived: int = 0
     _seen: set[frozenset] = field(default_factory=set)
 
-    def visit(self, question: Question, policy: Policy, given: tuple[Expr, ...] = ()) -> None:
+    def visit(self, question: Question, policy: Solution, given: tuple[Expr, ...] = ()) -> None:
         """Each of `given` is positive, as the policy has assumed."""
         comparison, claim = self.comparison, self.claim(policy, ())
         comparison.findings.admissible = _test_for_a_law(question, policy)
@@ -99,7 +99,7 @@ class Coverage:
             if self.comparison.is_refuted:
                 self.comparison.restrict({symbol: place})
 
-    def _derive(self, question: Question, given: tuple[Expr, ...]) -> Policy | None:
+    def _derive(self, question: Question, given: tuple[Expr, ...]) -> Solution | None:
         """None where there is no distribution, or where a gap has been recorded."""
         self._derived += 1
         try:
@@ -113,8 +113,8 @@ class Coverage:
         return None
 
     def _derivations(
-        self, question: Question, policy: Policy, given: tuple[Expr, ...]
-    ) -> Iterator[Policy]:
+        self, question: Question, policy: Solution, given: tuple[Expr, ...]
+    ) -> Iterator[Solution]:
         """`policy`, and the law derived again wherever the parameters break its conditions."""
         yield policy
         pending = alternatives(given, policy.law.assumptions.assumed_beyond(given))
@@ -126,7 +126,7 @@ class Coverage:
                 if other.exists:
                     yield other
 
-    def _faces(self, policy: Policy, claim: Expr) -> dict[tuple[Symbol, ...], Expr]:
+    def _faces(self, policy: Solution, claim: Expr) -> dict[tuple[Symbol, ...], Expr]:
         """The claim with each set of timeouts at zero for which it has a case of its own."""
         special = self._timeouts_with_a_case_at_zero(policy, claim)
         if self.jumps_at_zero:
@@ -143,7 +143,7 @@ class Coverage:
                 faces[zeros] = there
         return faces
 
-    def _timeouts_with_a_case_at_zero(self, policy: Policy, claim: Expr) -> set[Symbol]:
+    def _timeouts_with_a_case_at_zero(self, policy: Solution, claim: Expr) -> set[Symbol]:
         origin = dict.fromkeys(policy.taus, S.Zero)
         equations = {e.lhs - e.rhs for e in claim.atoms(sp.Eq, sp.Ne)}
         special: set[Symbol] = set()
@@ -167,7 +167,7 @@ class Coverage:
         if any(substitute(e.lhs - e.rhs, point) == 0 for e in claim.atoms(sp.Eq, sp.Ne)):
             self.comparison.leave_out("the claim has no value in one of its own cases")
 
-    def _claim_if_defined(self, policy: Policy, zeros: Sequence[Symbol]) -> Expr | None:
+    def _claim_if_defined(self, policy: Solution, zeros: Sequence[Symbol]) -> Expr | None:
         with suppress(InputError, TypeError):
             return self.claim(policy, zeros)
         return None
@@ -177,7 +177,7 @@ def _same(left: Expr, right: Basic) -> bool:
     return bool(left == right or vanishes(left - right))
 
 
-def _test_for_a_law(question: Question, policy: Policy) -> Callable[[Mapping[Symbol, Expr]], bool]:
+def _test_for_a_law(question: Question, policy: Solution) -> Callable[[Mapping[Symbol, Expr]], bool]:
     """A claim is not about parameter values that make a probability negative, or the mass
     other than 1.
     """

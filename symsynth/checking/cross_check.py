@@ -19,7 +19,7 @@ from symsynth.numerics.balls import precision
 from symsynth.numerics.formula import Formula
 from symsynth.numerics.guard import guarded
 from symsynth.numerics.peak_centres import peak_centres
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.results.derivation import Derivation, record_of
 
 _DIGITS = 6
@@ -42,7 +42,7 @@ def cross_check(density: Any, timeouts: Iterable[object] | None = None, **option
     return about(_cross_check(d, policy, timeouts), policy.model.public(policy.model.shown))
 
 
-def _cross_check(d: Derivation, policy: Policy, timeouts: Iterable[object] | None) -> Verdict:
+def _cross_check(d: Derivation, policy: Solution, timeouts: Iterable[object] | None) -> Verdict:
     total, expect = policy.equation_13(), policy.expect
     policy.require_existence()
     centres = [marginal_quantiles(expect, n, (0.9, 0.5, 0.1)) for n in (0, 1)]

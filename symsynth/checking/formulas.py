@@ -28,7 +28,7 @@ from symsynth.core.sums import indexed_in, is_infinite_series
 from symsynth.integration.sympy_fallback import SympyFallback
 from symsynth.laws.validation import weight_for_mass_1
 from symsynth.numerics.balls import precision
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.policies.question import Question
 
 # For SymPy's `simplify`, the last resort of a proof.
@@ -38,14 +38,14 @@ _DIGITS_BEYOND, _MOST_DIGITS = 4, 3000
 
 
 def against_formula(
-    question: Question, policy: Policy, formula: Any, of: str, at: list[Expr] | None
+    question: Question, policy: Solution, formula: Any, of: str, at: list[Expr] | None
 ) -> Verdict:
     """For ET, the work, the slope or a mean. `at` may fix the timeouts."""
     truth = partial(_truth, of=of, at=at)
     return _compare(question, policy, formula, truth, of == "ET" and at is None)
 
 
-def against_best_timeout(policy: Policy, claim: Expr) -> Verdict:
+def against_best_timeout(policy: Solution, claim: Expr) -> Verdict:
     """A formula for the best timeout is about the cases in which that is neither 0 nor ∞."""
     cases = [c for c in policy.optimal_cases() if c.timeout not in (0, oo, None)]
     if not cases:
@@ -66,7 +66,7 @@ def against_best_timeout(policy: Policy, claim: Expr) -> Verdict:
     return _unrefuted(comparison, claim, (*policy.law.assumptions.conditions(), *covered))
 
 
-def _truth(policy: Policy, zeros: Sequence[Symbol], of: str, at: list[Expr] | None) -> Expr:
+def _truth(policy: Solution, zeros: Sequence[Symbol], of: str, at: list[Expr] | None) -> Expr:
     """The derived formula, with 0 for the timeouts in `zeros`."""
     if of == "slope":
         return substitute(policy.gradient[0], dict.fromkeys(zeros, S.Zero))
@@ -79,11 +79,11 @@ def _truth(policy: Policy, zeros: Sequence[Symbol], of: str, at: list[Expr] | No
 
 
 def _compare(
-    question: Question, policy: Policy, formula: Any, truth: Side, is_mean: bool
+    question: Question, policy: Solution, formula: Any, truth: Side, is_mean: bool
 ) -> Verdict:
     """`is_mean` says that the truth is ET as a function of the timeouts."""
     claim, conditions = read_claim(policy, formula), tuple(policy.conditions)
-    may_jump_at_zero = is_mean and policy.jumps_at_zero
+    may_jump_at_zero = is_mean and policy.switch_cost != 0
     both = sp.Tuple(claim, derived := truth(policy, ()))
     if both.has(sp.Sum):
         if equal_term_by_term(policy, without_range(claim), derived, _new_comparison):
@@ -93,7 +93,7 @@ def _compare(
             gap = "the general terms could not be shown to be equal"
             return _by_instances(question, policy, claim, truth, is_mean, gap)
 
-    def claimed(region: Policy, zeros: Sequence[Symbol]) -> Expr:
+    def claimed(region: Solution, zeros: Sequence[Symbol]) -> Expr:
         return read_claim(region, formula, zeros)
 
     comparison = _new_comparison()
@@ -121,7 +121,7 @@ def _positive(symbols: Sequence[Symbol]) -> tuple[Basic, ...]:
     return tuple(sp.Gt(symbol, 0, evaluate=False) for symbol in symbols)
 
 
-def _without_mass_conditions(question: Question, policy: Policy) -> tuple[Question, Policy]:
+def _without_mass_conditions(question: Question, policy: Solution) -> tuple[Question, Solution]:
     """A claim may use that the mass is 1, so each such condition is solved for its weight."""
     for condition in policy.model.conditions:
         if condition.has(sp.Integral, sp.Sum):
@@ -135,7 +135,7 @@ def _without_mass_conditions(question: Question, policy: Policy) -> tuple[Questi
 
 
 def _by_instances(
-    question: Question, policy: Policy, claim: Expr, truth: Side, is_mean: bool, gap: str
+    question: Question, policy: Solution, claim: Expr, truth: Side, is_mean: bool, gap: str
 ) -> Verdict:
     """A claim about undefined densities or indexed parameters falls if it fails for some.
 

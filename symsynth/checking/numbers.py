@@ -16,7 +16,7 @@ from symsynth.core.errors import InputError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.numerics.balls import bits_for, from_mpf, precision, to_mpf
 from symsynth.numerics.formula import sign_of_number, value_of
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.regions.pieces import is_smooth
 from symsynth.results.derivation import Derivation, record_of
 from symsynth.results.optimum import Optimum
@@ -84,7 +84,7 @@ def _without_certificate(verdict: Verdict, best: Optimum, of: str) -> Verdict:
     return replace(verdict, status="undecided", reason=reason)
 
 
-def mean_names(policy: Policy) -> list[str]:
+def mean_names(policy: Solution) -> list[str]:
     """How `of` names the mean of each algorithm."""
     return [f"E[{v}]" for v in policy.law.variables]
 

@@ -20,13 +20,13 @@ from symsynth.core.sums import general_terms, is_infinite_series, outermost, wit
 from symsynth.laws.series import Scope
 from symsynth.numerics.balls import precision
 from symsynth.numerics.formula import Formula
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.regions.cells import Cell
 from symsynth.regions.sampling import samples
 
 
 def equal_term_by_term(
-    policy: Policy, claim: Expr, truth: Expr, comparison: Callable[[], Comparison]
+    policy: Solution, claim: Expr, truth: Expr, comparison: Callable[[], Comparison]
 ) -> bool:
     """Under the conditions of the policy, of which a mass of 1 may be used."""
     if not all(_may_converge(policy, node) for node in outermost(claim) - outermost(truth)):
@@ -41,7 +41,7 @@ def equal_term_by_term(
     return False
 
 
-def _may_converge(policy: Policy, node: Sum) -> bool:
+def _may_converge(policy: Solution, node: Sum) -> bool:
     """False for a numerical series with no value at a sample point: ∞ - ∞ must not cancel."""
     if node.has(AppliedUndef) or not is_infinite_series(node):
         return True
@@ -51,7 +51,7 @@ def _may_converge(policy: Policy, node: Sum) -> bool:
         return bool(Formula(node).at(point).is_finite())
 
 
-def _aligned_terms(policy: Policy, expr: Expr) -> list[Aligned]:
+def _aligned_terms(policy: Solution, expr: Expr) -> list[Aligned]:
     """In parts with one index each where that is justified, and else as whole terms."""
     masses = [condition.lhs for condition in policy.model.conditions]
     unparted = [node for node in outermost(expr) if not may_be_parted(node, masses)]
@@ -60,7 +60,7 @@ def _aligned_terms(policy: Policy, expr: Expr) -> list[Aligned]:
     return list(map(aligned, general_terms(expr) if unparted else parts_of(expr)))
 
 
-def _with_the_mass(policy: Policy, claim: Expr, truth: Expr) -> Iterator[tuple[Expr, Expr]]:
+def _with_the_mass(policy: Solution, claim: Expr, truth: Expr) -> Iterator[tuple[Expr, Expr]]:
     """The two as they are, and then rewritten by each condition that a mass is 1.
 
     The condition is solved for a weight outside its sums. Or it multiplies the terms that stand
@@ -108,7 +108,7 @@ def _cut(low: Expr, high: Expr, start: int | None) -> list[tuple[Expr, Expr]]:
     return [*singles, (S(start), high)]
 
 
-def _equal(policy: Policy, limits: tuple, claim: Expr, truth: Expr, comparison: Comparison) -> bool:
+def _equal(policy: Solution, limits: tuple, claim: Expr, truth: Expr, comparison: Comparison) -> bool:
     """Whether two general terms are proven equal for every value of their indices."""
     both = Tuple(claim, truth)
     if both.has(Sum):

@@ -20,31 +20,31 @@ class SympyFallback:
     """Calls into SymPy that share one allowance of time. Their answers are not yet checked."""
 
     def __init__(self, seconds: float) -> None:
-        self._left = seconds
+        self.seconds_left = seconds
 
     def call(self, function: str, *arguments: Basic | tuple | str) -> Expr | None:
         """`sympy.function(*arguments)`, or None if it fails or takes too long."""
-        if self._left <= 0 or not sys.executable:
+        if self.seconds_left <= 0 or not sys.executable:
             return None
         # What failed before is not tried again, but costs the same, so that the rest goes alike.
-        if (spent := _FAILED.get((function, arguments))) and spent[0] >= self._left - 0.5:
-            self._left -= spent[1]
+        if (spent := _FAILED.get((function, arguments))) and spent[0] >= self.seconds_left - 0.5:
+            self.seconds_left -= spent[1]
             return None
-        allowed, found = self._left, self._call(function, arguments)
+        allowed, found = self.seconds_left, self._call(function, arguments)
         if found is None or found.has(Integral):
-            _FAILED[function, arguments] = allowed, allowed - self._left
+            _FAILED[function, arguments] = allowed, allowed - self.seconds_left
         return found
 
     def _call(self, function: str, arguments: tuple) -> Expr | None:
         started = time.monotonic()
-        allow_more(self._left)
+        allow_more(self.seconds_left)
         try:
-            request = pickle.dumps((self._left, sys.path)) + pickle.dumps((function, arguments))
+            request = pickle.dumps((self.seconds_left, sys.path)) + pickle.dumps((function, arguments))
             done = subprocess.run(
                 [sys.executable, "-I", str(_WORKER)],
                 input=request,
                 capture_output=True,
-                timeout=self._left,
+                timeout=self.seconds_left,
                 check=True,
             )
             # An interpreter's wrapper or start-up files may print before the answer.
@@ -55,8 +55,8 @@ class SympyFallback:
             return None
         finally:
             spent = time.monotonic() - started
-            allow_more(spent - self._left)
-            self._left -= spent
+            allow_more(spent - self.seconds_left)
+            self.seconds_left -= spent
 
 
 def _generic_branch(*branches: tuple[Expr, Basic]) -> Expr:

@@ -10,16 +10,16 @@ from symsynth.objectives.tail import Deadline, TimeQuantile
 
 
 def objective_of(quantile: object, deadline: object, max_work: object) -> Objective:
-    """Each argument may be None."""
+    """The mean, unless a quantile or a deadline is given. An infinite bound on work is none."""
     if quantile is not None and deadline is not None:
         raise InputError("minimise a quantile or the chance of missing a deadline, and not both")
     most = None if max_work is None else arguments.time(max_work, "max_work")
     most = None if most is oo else most
     if deadline is not None:
         return Deadline(most, _positive(deadline))
-    return (
-        MeanTime(most) if quantile is None else TimeQuantile(most, arguments.probability(quantile))
-    )
+    if quantile is not None:
+        return TimeQuantile(most, arguments.probability(quantile))
+    return MeanTime(most)
 
 
 def _positive(deadline: object) -> Expr:

@@ -1,6 +1,9 @@
-"""The tail of the total time: the chance of missing a deadline, and a quantile."""
+"""The tail of the total time: the chance of missing a deadline, and a quantile.
 
-from collections.abc import Sequence
+Both rest on the relaxation of P(T > t). For a deadline it is the objective's own. A quantile
+exceeds t wherever P(T > t) is above its level, so a lower bound on that chance bounds it too.
+"""
+
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,21 +13,23 @@ from sympy import Expr
 from symsynth.core.numbers import decimal
 from symsynth.numerics.duals import Number
 from symsynth.numerics.formula import Formula, value_of
-from symsynth.objectives.objective import Objective
+from symsynth.objectives.objective import Names, Objective
 from symsynth.optimize.minimum import Minimum
-from symsynth.optimize.search import Effort
+from symsynth.optimize.space import Effort
 from symsynth.optimize.space import Quantile, Quantity
-from symsynth.policies.policy import Policy
-from symsynth.policies.total_time import TotalTime
+from symsynth.policies.arithmetic import Times
+from symsynth.policies.search_setup import SearchSetup
+from symsynth.policies.solution import Solution
+from symsynth.policies.statistics import Statistics
 
 
 class _OfTheTail(Objective):
-    def effort(self, policy: Policy) -> Effort:
-        return policy.effort if policy.has_tail_bounds else policy.effort._replace(splits=0)
+    def effort(self, setup: SearchSetup) -> Effort:
+        return setup.tail_effort
 
-    def unconstrained(self, policy: Policy, bits: int) -> Minimum:
+    def unconstrained(self, solution: Solution, bits: int) -> Minimum:
         # A tail may be the same at every point of a grid, and still higher between them.
-        return replace(super().unconstrained(policy, bits), flat=False)
+        return replace(super().unconstrained(solution, bits), flat=False)
 
 
 @dataclass(frozen=True)
@@ -34,22 +39,24 @@ class Deadline(_OfTheTail):
     deadline: Expr
 
     @property
-    def names(self) -> tuple[str, str]:
-        return "P", f"chance of missing the deadline {decimal(value_of(self.deadline), 10)}"
+    def names(self) -> Names:
+        noun = f"chance of missing the deadline {decimal(value_of(self.deadline), 10)}"
+        return Names("P", noun, noun)
 
-    def of(self, time: TotalTime) -> arb:
+    def of(self, time: Statistics) -> arb:
         return time.tail(self.deadline)
 
-    def quantity(self, policy: Policy) -> Quantity:
+    def quantity(self, setup: SearchSetup) -> Quantity:
         deadline = Formula(self.deadline)
 
-        def relaxed(own: Sequence[Number], passed: Sequence[Number]) -> Number:
-            return policy.relaxed_tail(deadline(), own, passed)
+        def relaxed(rising: Times, falling: Times) -> Number:
+            return setup.relaxed_tail(deadline(), rising, falling)
 
-        return policy.quantity(self.of, relaxed, policy.tail_budget)
+        return setup.quantity(self.of, relaxed, setup.tail_budget)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"deadline": self.deadline, **super().to_dict()}
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"deadline": self.deadline, **super().arguments}
 
 
 @dataclass(frozen=True)
@@ -59,15 +66,17 @@ class TimeQuantile(_OfTheTail):
     p: Expr
 
     @property
-    def names(self) -> tuple[str, str]:
-        return "Q", f"{decimal(value_of(self.p, 200), 40)} quantile"
+    def names(self) -> Names:
+        noun = f"{decimal(value_of(self.p, 200), 40)} quantile"
+        return Names("Q", noun, noun)
 
-    def of(self, time: TotalTime) -> arb:
+    def of(self, time: Statistics) -> arb:
         return time.quantile(self.p)
 
-    def quantity(self, policy: Policy) -> Quantity:
-        tail = policy.quantity(self.of, policy.relaxed_tail, policy.tail_budget)
+    def quantity(self, setup: SearchSetup) -> Quantity:
+        tail = setup.quantity(self.of, setup.relaxed_tail, setup.tail_budget)
         return Quantile(**vars(tail), level=1 - self.p)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"quantile": self.p, **super().to_dict()}
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"quantile": self.p, **super().arguments}

@@ -1,10 +1,13 @@
-"""Any phases: hedging, suspending and resuming, parallel copies, shared processors, idle gaps."""
+"""Any phases: hedging, suspending and resuming, parallel copies, shared processors, idle gaps.
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+The phases trace a path through the run times, and P(T > t) is the joint survival function along it.
+So ET is the integral of that function along the path, which is a sum over the phases.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import chain, count
 
 from flint import arb
 from sympy import Add, Dummy, Eq, Expr, Integral, Le, Piecewise, S, Symbol, oo
@@ -17,228 +20,266 @@ from symsynth.integration.limits import limit_from_the_right
 from symsynth.laws.assembly import Assembler, survival_at
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
-from symsynth.laws.model import Model
+from symsynth.laws.problem import MAX_ALGORITHMS
+from symsynth.laws.roles import Role
+from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, refine
-from symsynth.numerics.budget import Budget
-from symsynth.numerics.formula import sign_of_number, value_of
 from symsynth.optimize.minimum import Minimum, global_minimum
 from symsynth.optimize.symbolic import Case
-from symsynth.policies.policy import Wording, mean_label, slopes_of
+from symsynth.policies.arithmetic import Timeouts, at_ends
+from symsynth.policies.optional import FormulaAt
+from symsynth.policies.policy import (
+    Derived,
+    Policy,
+    Stage,
+    Wording,
+    Written,
+    by_which_method,
+    forked,
+    mean_label,
+)
+from symsynth.policies.run_times import RunTimes
+from symsynth.policies.search_setup import SearchSetup
 from symsynth.policies.stages import curves, visits
 from symsynth.policies.stages.along import PathLaw
-from symsynth.policies.stages.path import Path, Phase, advanced
-from symsynth.policies.stages.reading import linear_form, path_of
-from symsynth.policies.stages.staged import Staged
+from symsynth.policies.stages.path import Path, advanced
+from symsynth.policies.stages.path_search import PhasesSearch
+from symsynth.policies.stages.path_time import Timetable
+from symsynth.policies.stages.reading import path_of
 from symsynth.policies.stages.wording import instruction
 from symsynth.policies.total_time import TotalTime
 from symsynth.regions.cells import Cell
-from symsynth.regions.signs import NONNEGATIVE
+
+# A mean that has fewer bits than this, at the greater of these precisions, is taken for 0/0.
+_SHARP_BITS, _PRECISIONS = 20, (128, 512)
 
 
-class Phased(Staged):
-    """ET is the integral of the joint survival function along the path."""
+class Phased(Policy):
+    """The algorithms run by a fixed timetable, until one of them solves the task."""
 
-    wording = Wording(
-        "phases",
-        "No timeout makes a",
-        "the best single algorithm",
-        "That is no better than the best single algorithm.",
-    )
+    algorithms = range(2, MAX_ALGORITHMS + 1)
 
-    def __init__(self, model: Model) -> None:
-        self.path, self.taus = path_of(model.settings, model.law.assumptions)
-        taken = {symbol.name for symbol in symbols_of(model.written) | {*model.parameters}}
-        names = (name for n in count() for name in (["s", "u"] if not n else [f"s_{n}"]))
-        self._elapsed = Symbol(next(name for name in names if name not in taken), positive=True)
-        self._own = self.along(model.law, self.path)
-        self.assemble = Assembler(self._own, self.taus)
-        super().__init__(model)
+    def __init__(self, runs: RunTimes) -> None:
+        super().__init__(runs)
+        self.model, self.law = runs.model, runs.law
+        self.path, self.taus = self._path_and_taus()
+        self._law_of_phases = self._along(self.path, self.taus)
+        self._assemble = Assembler(self._law_of_phases, self.taus)
 
-    def along(self, law: Law, path: Path, symbols: Sequence[Symbol] | None = None) -> Law:
-        symbols = self.taus if symbols is None else symbols
-        timeouts = tuple(d if d in symbols else Dummy() for d in path.durations)
+    def _path_and_taus(self) -> tuple[Path, tuple[Symbol, ...]]:
+        return path_of(self.model.settings, self.law.assumptions)
+
+    def _along(self, path: Path, symbols: Sequence[Symbol]) -> Law:
+        """The law with a role for each phase of the path, and with formulas in `symbols`."""
+        law = self.law
+        timeouts = tuple(d if d in symbols else Dummy() for d in path.durations[:-1])
         shared = law.description, law.variables, timeouts, law.engine
         return PathLaw(*shared, law, path.phases, tuple(symbols), self._elapsed)
 
     @cached_property
-    def stage_times(self) -> Expectations:
-        """Phases that share a timeout get a symbol each, so that a bound can move them apart."""
-        self.require_numbers()
-        if self._is_untied:
-            return Expectations(self._own)
-        lengths = [Dummy("d", positive=True) if symbols_of(d) else d for d in self.path.durations]
-        phases = map(Phase, (phase.rates for phase in self.path.phases), [*lengths, oo])
-        symbols = [length for length in lengths if length.is_Symbol]
-        return Expectations(self.along(self.law, Path(tuple(phases)), symbols))
+    def _elapsed(self) -> Symbol:
+        """The variable of integration along a phase, under a name that the user has not taken."""
+        taken = {s.name for s in symbols_of(self.model.written) | {*self.model.parameters}}
+        names = chain(["s", "u"], (f"s_{n}" for n in count(1)))
+        return Symbol(next(name for name in names if name not in taken), positive=True)
 
-    def total_time(self, timeouts: Sequence[Expr], bits: int) -> TotalTime:
-        path, stages = self.path.at(self.taus, timeouts), self.stage_times
-        terms = visits.total_time(path.durations, S.Zero)
-        mean = partial(stages, terms, path.durations)
-        # Partial fractions have no value at a timeout for which two poles meet.
-        if not (
-            stages.budget(terms).needs_quadrature or _is_sharp(refine(mean, _is_sharp, 128, 512))
-        ):
-            stages = Expectations(self.along(self.law, path, ()))
-        return visits.StagedTime(stages, self.expect, path, bits)
+    # Formulas.
 
-    def least_mean(self, bits: int) -> Minimum:
-        if not self._is_curve or self.budget.needs_quadrature:
-            return super().least_mean(bits)
-        n = self.path.durations.index(self.taus[0])
-        curve = curves.along(self._own, n, self.terms, self._ends(self.law), {}, n + 1)
-        return replace(global_minimum(curve, bits), single=INFINITY, exact=None)
+    @cached_property
+    def terms(self) -> list[Term]:
+        return at_ends(_moment_terms(1, self.path), self.path.durations)
 
-    def optimal_cases(self) -> list[Case]:
-        if len(self.taus) == 1 and self.dominant:
-            return [Case(S.Zero, ())]
-        if len(self.taus) != 1 or self.expected_time.has(*BINDERS):
+    def moment_formula(self, order: int, timeouts: Sequence[Expr]) -> Expr:
+        if order == 1 and tuple(timeouts) == self.taus:
+            return self._expected_time
+        return self._sum(partial(_moment_terms, order), timeouts)
+
+    def work_formula(self, timeouts: Sequence[Expr]) -> Expr:
+        is_the_mean = visits.work_terms(self.path) == _moment_terms(1, self.path)
+        if is_the_mean and tuple(timeouts) == self.taus:
+            return self._expected_time
+        return self._sum(visits.work_terms, timeouts)
+
+    def tail_formula(self, t: Expr, timeouts: Sequence[Expr]) -> Expr:
+        rows = []
+        for (rates, duration), clock, start in self.path.at(self.taus, timeouts).timeline():
+            within = S.true if duration is oo else t < clock + duration
+            rows.append((survival_at(self.law, advanced(start, rates, t - clock)), within))
+        return Piecewise(*rows)
+
+    def stages(self) -> Iterator[Stage]:
+        for k, phase in enumerate(self.path.phases):
+            running = Add(*(r * v for r, v in zip(phase.rates, self.law.variables, strict=True)))
+            yield Stage(running, self._of(visits.reached(k)), self._of(self._time_in(k)))
+
+    def optimal_cases(self, derived: Derived) -> list[Case]:
+        if len(self.taus) != 1:
             return []
-        (t,), (slope,), given = self.taus, self.gradient, self.law.assumptions
-        ends = self._ends(law := self.law.under(given.fork()))
-        known = ends if law.assumptions.known == given.known else (None, None)
-        return curves.cases_of(t, self.expected_time, slope, known, self.law.has_density, given)
+        given = self.law.assumptions
+        if self.path.only_delays(self.taus, given):
+            return [Case(S.Zero, ())]
+        if derived.expected_time.has(*BINDERS):
+            return []
+        (t,), (slope,) = self.taus, derived.gradient
+        trial = forked(self)
+        ends = trial._means_at_the_ends()
+        known = ends if trial.law.assumptions.known == given.known else (None, None)
+        return curves.cases_of(t, derived.expected_time, slope, known, self.law.has_density, given)
 
-    @cached_property
-    def dominant(self) -> tuple[Expr, ...] | None:
-        """A phase that runs nothing faster than every later phase does can only delay them."""
-        phases, signs = self.path.phases, self.law.assumptions.signs
-        timed = (k for k, phase in enumerate(phases) if symbols_of(phase.duration) & {*self.taus})
-        gains = (
-            b - a
-            for k in timed
-            for later in phases[k + 1 :]
-            for a, b in zip(phases[k].rates, later.rates, strict=True)
-        )
-        only_delays = all(signs(gain) <= NONNEGATIVE for gain in gains)
-        return (S.Zero,) * len(self.taus) if only_delays else None
-
-    @property
-    def is_parallel(self) -> bool:
-        signs = self.law.assumptions.signs
-        return any(1 in signs(phase.processors - 1) for phase in self.path.phases)
-
-    @cached_property
-    def gradient(self) -> tuple[Expr, ...]:
-        return tuple(slopes_of(self.expected_time, t, self.law.assumptions) for t in self.taus)
-
-    @cached_property
-    def budget(self) -> Budget:
-        return self.stage_times.budget(self.terms)
-
-    @cached_property
-    def breakpoints(self) -> list[list[Expr]]:
-        """Also where a phase ends just as a run time's distribution changes its formula."""
-        if not self.is_numeric:
-            return [[] for _ in self.taus]
-        found = [{*Expectations(self._own).breakpoints(self.terms, t)} for t in self.taus]
-        for _, _, position in self.path.timeline():
-            for i, u in enumerate(position):
-                if len(own := symbols_of(u)) == 1:
-                    start, rate = linear_form(u, list(own))
-                    places = ((edge - start) / rate for edge in self.expect.marginal_breakpoints(i))
-                    found[self.taus.index(*own)] |= {t for t in places if sign_of_number(t) == 1}
-        return [sorted(own, key=lambda edge: value_of(edge, 320).mid()) for own in found]
-
-    def _short_time(self) -> Expr:
-        return self._completed(super()._short_time(), self.formula_at)
-
-    @cached_property
-    def expected_work(self) -> Expr:
-        if not self.has_own_work:
-            return self.short_time
-        return self._completed(self.shortened(self.assemble(visits.work(self.path))), self.work_at)
-
-    def _completed(self, formula: Expr, at: Callable[[list[Expr]], Expr]) -> Expr:
-        """With a case of its own for each timeout at which it is 0/0, as where two poles meet."""
+    def completed(self, formula: Expr, formula_at: FormulaAt) -> Expr:
+        """Partial fractions are 0/0 at a timeout for which two poles meet."""
         if len(self.taus) != 1 or formula is oo:
             return formula
-        (t,), given = self.taus, self.law.assumptions.fork()
-        rows = formula.args if formula.is_Piecewise else [(formula, S.true)]
+        (t,), rows = self.taus, formula.args if formula.is_Piecewise else [(formula, S.true)]
         edges = [test.gts for _, test in rows if isinstance(test, Le) and test.lts == t]
-        own = []
+        special = []
         for place in (S.Zero, *edges):
-            if (there := substitute(formula, {t: place})) is not oo and not is_defined(there):
-                with suppress(UndecidedError):
-                    value = at([place])
-                    if value.has(Integral) and not formula.has(Integral):
-                        cell = Cell(((t, place, oo),), self.law.assumptions)
-                        value = limit_from_the_right(formula, t, cell)
-                    is_general = self.law.assumptions.known == given.known
-                    own += [(value, Eq(t, place, evaluate=False))] * is_general
-                self.law.assumptions.restore(given.fork())
-        return Piecewise(*own, *rows, evaluate=False) if own else formula
+            there = substitute(formula, {t: place})
+            if there is oo or is_defined(there):
+                continue
+            if (value := self._value_at_a_pole(formula, formula_at, place)) is not None:
+                special.append((value, Eq(t, place, evaluate=False)))
+        return Piecewise(*special, *rows, evaluate=False) if special else formula
 
-    def other_forms(self, law: Law) -> Iterable[Expr]:
-        return ()
+    def _value_at_a_pole(self, formula: Expr, formula_at: FormulaAt, place: Expr) -> Expr | None:
+        """None if it cannot be had without assuming more than the formula does."""
+        (t,), trial = self.taus, forked(self)
+        try:
+            value = formula_at(trial, [place])
+            if value.has(Integral) and not formula.has(Integral):
+                cell = Cell(((t, place, oo),), trial.law.assumptions)
+                value = limit_from_the_right(formula, t, cell)
+        except UndecidedError:
+            return None
+        return value if trial.law.assumptions.known == self.law.assumptions.known else None
 
-    def instruction(self, timeouts: Sequence[str]) -> Step:
-        return instruction(
-            self.path, self.law.variables, dict(zip(self.taus, timeouts, strict=True))
-        )
+    @cached_property
+    def _expected_time(self) -> Expr:
+        return self._assemble(self.terms)
 
-    def why_infinite(self) -> Step:
-        hint = ", which only $τ = ∞$ can avoid" * bool(self.taus)
-        return prose("the last phase has an infinite mean time" + hint)
+    def _sum(self, terms_of: Callable[[Path], list[Term]], timeouts: Sequence[Expr]) -> Expr:
+        """A sum of expectations along the path that these timeouts give."""
+        if tuple(timeouts) == self.taus:
+            return self._assemble(at_ends(terms_of(self.path), self.path.durations))
+        path = self.path.at(self.taus, timeouts)
+        assemble = Assembler(self._along(path, self.taus), self.taus)
+        formula = assemble(at_ends(terms_of(path), path.durations))
+        return substitute(formula, dict(zip(self.taus, timeouts, strict=True)))
 
-    def summary(self) -> Iterator[Step]:
-        yield prose("The policy is to {}.", instruction(self.path, self.law.variables, {}))
+    def _of(self, roles: Sequence[Role]) -> Expr:
+        """One expectation, as a formula in the timeouts."""
+        return self._assemble([Term(S.One, tuple(roles))])
 
-    def steps(self) -> Iterator[Step]:
-        variables, name, s = self.law.variables, self.model.function, self._elapsed
-        joint = self.model.label.func if self.model.is_survival else name("S")
-        yield from self.summary()
-        if not self.model.is_survival:
-            places = [Symbol(f"u_{v}".replace("u_x_", "u_"), positive=True) for v in variables]
-            says = "The chance that the algorithms all outlast the run times {} is"
-            mentions, result = (series(places, last=" and "),), survival_at(self.law, places)
-            yield Step("survival", says, mentions, joint(*places), result=result)
-        labels = []
-        stages = zip(self.path.timeline(), visits.visits(self.path.durations), strict=True)
-        for n, ((phase, _, start), visit) in enumerate(stages, 1):
-            source = Integral(joint(*advanced(start, phase.rates, s)), (s, 0, phase.duration))
-            labels.append(
-                mean_label(
-                    [t for t in self.taus if t in symbols_of(source)], name(f"T_{n}").__name__
-                )
-            )
-            says = f"The mean time spent in phase {n}, over all tasks, is"
-            says += self.by_which_method(s, *visit.time, law=self._own)
-            yield Step("stage time", says, (), labels[-1], source, self.of(visit.time))
-        says = (
-            "The task is unsolved for as long as every run time is outlasted, so the mean time is"
-        )
-        yield Step("expected time", says, (), mean_label(self.taus), Add(*labels), self.short_time)
-        if self.exists and self.has_own_work:
-            shares = (
-                p.processors * label for p, label in zip(self.path.phases, labels, strict=True)
-            )
-            says = "With each phase weighted by its processors, the mean work is"
-            yield Step(
-                "expected work",
-                says,
-                (),
-                mean_label(self.taus, "EW"),
-                Add(*shares),
-                self.expected_work,
-            )
+    def _time_in(self, k: int) -> tuple[Role, ...]:
+        """The roles for the time spent in phase k."""
+        ((_, roles),) = at_ends([Term(S.One, visits.time_in(k))], self.path.durations)
+        return roles
+
+    def _means_at_the_ends(self) -> tuple[Expr, Expr]:
+        return self.moment_formula(1, [S.Zero]), self.moment_formula(1, [oo])
+
+    # Numbers.
+
+    def total_time(self, at: Timeouts) -> TotalTime:
+        time = self._timetable.total_time(at)
+        if not at.is_exact or time.budget.needs_quadrature:
+            return time
+        if _is_sharp(refine(partial(time.moment, 1), _is_sharp, *_PRECISIONS)):
+            return time
+        # Two poles meet at these timeouts, so the phases are integrated again for just them.
+        path = self.path.at(self.taus, at.rising)
+        return Timetable(path, (), Expectations(self._along(path, ()))).total_time(at)
+
+    @cached_property
+    def search_setup(self) -> SearchSetup:
+        expect = self.runs.expect
+        return PhasesSearch(expect, self._timetable, self.total_time, self._law_of_phases)
+
+    def least_mean(self, bits: int) -> Minimum:
+        is_curve = len(self.taus) == 1 and self._has_a_phase_for_each_timeout
+        if not is_curve or self.search_setup.budget.needs_quadrature:
+            return super().least_mean(bits)
+        n = self.path.durations.index(self.taus[0])
+        ends = self._means_at_the_ends()
+        curve = curves.along(self._law_of_phases, n, self.terms, ends, {}, n + 1)
+        # The ends of this curve need not be single algorithms.
+        return replace(global_minimum(curve, bits), single=INFINITY, exact=None)
+
+    @cached_property
+    def _timetable(self) -> Timetable:
+        """Phases that share a timeout get a symbol each, so that a bound can move them apart."""
+        law = self._law_of_phases
+        if not self._has_a_phase_for_each_timeout:
+            lengths = [
+                Dummy("d", positive=True) if symbols_of(d) else d for d in self.path.durations
+            ]
+            symbols = [length for length in lengths if length.is_Symbol]
+            law = self._along(self.path.lasting(lengths), symbols)
+        return Timetable(self.path, self.taus, Expectations(law))
 
     @property
-    def has_own_work(self) -> bool:
-        return any(phase.processors != 1 for phase in self.path.phases)
-
-    @property
-    def _is_untied(self) -> bool:
+    def _has_a_phase_for_each_timeout(self) -> bool:
+        """Whether each timeout is the duration of one phase, and has no part in any other."""
         timed = [d for d in self.path.durations if symbols_of(d) & {*self.taus}]
         return len(timed) == len(self.taus) and {*timed} == {*self.taus}
 
-    @property
-    def _is_curve(self) -> bool:
-        return len(self.taus) == 1 and self._is_untied
+    # Words.
 
-    def _ends(self, law: Law) -> tuple[Expr, Expr]:
-        return self.mean_formula(law, [S.Zero]), self.mean_formula(law, [oo])
+    @property
+    def wording(self) -> Wording:
+        hint = ", which only $τ = ∞$ can avoid" if self.taus else ""
+        return Wording(
+            "phases",
+            why_infinite=prose("the last phase has an infinite mean time" + hint),
+            summary=(prose("The policy is to {}.", instruction(self.path, self.law.variables, {})),),
+        )
+
+    def instruction(self, timeouts: Sequence[Written]) -> Step:
+        by_symbol = dict(zip(self.taus, timeouts, strict=True))
+        return instruction(self.path, self.law.variables, by_symbol)
+
+    def steps(self, derived: Derived) -> Iterator[Step]:
+        model = self.model
+        joint = model.label.func if model.is_survival else model.function("S")
+        yield from self.wording.summary
+        if not model.is_survival:
+            yield self._survival_step(joint)
+        of_phases = list(self._phase_steps(joint))
+        yield from of_phases
+        times = [step.label for step in of_phases]
+        says = (
+            "The task is unsolved for as long as every run time is outlasted, so the mean time is"
+        )
+        label = mean_label(self.taus)
+        yield Step("expected time", says, (), label, Add(*times), derived.short_time)
+        processors = [phase.processors for phase in self.path.phases]
+        if derived.exists and any(busy != 1 for busy in processors):
+            work = Add(*(busy * time for busy, time in zip(processors, times, strict=True)))
+            says = "With each phase weighted by its processors, the mean work is"
+            label = mean_label(self.taus, "EW")
+            yield Step("expected work", says, (), label, work, derived.expected_work)
+
+    def _survival_step(self, joint: Callable[..., Expr]) -> Step:
+        names = (f"u_{v}".replace("u_x_", "u_") for v in self.law.variables)
+        places = [Symbol(name, positive=True) for name in names]
+        says = "The chance that the algorithms all outlast the run times {} is"
+        mentions, result = (series(places, last=" and "),), survival_at(self.law, places)
+        return Step("survival", says, mentions, joint(*places), result=result)
+
+    def _phase_steps(self, joint: Callable[..., Expr]) -> Iterator[Step]:
+        s = self._elapsed
+        for k, (phase, _, start) in enumerate(self.path.timeline()):
+            source = Integral(joint(*advanced(start, phase.rates, s)), (s, 0, phase.duration))
+            taus = [t for t in self.taus if t in symbols_of(source)]
+            label = mean_label(taus, self.model.function(f"T_{k + 1}").__name__)
+            says = f"The mean time spent in phase {k + 1}, over all tasks, is"
+            says += by_which_method(self._law_of_phases, s, *self._time_in(k))
+            yield Step("stage time", says, (), label, source, self._of(self._time_in(k)))
+
+
+def _moment_terms(order: int, path: Path) -> list[Term]:
+    return visits.moment_terms(order, path.durations, path.overhead)
 
 
 def _is_sharp(ball: arb) -> bool:
-    return bool(ball == INFINITY or ball.rel_accuracy_bits() > 20)
+    return bool(ball == INFINITY or ball.rel_accuracy_bits() > _SHARP_BITS)

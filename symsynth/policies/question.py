@@ -1,4 +1,7 @@
-"""The arguments of `derive`, and the policy that answers them."""
+"""The arguments of `derive`, and the solution that answers them.
+
+This is the only module that knows the classes of the policies.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,13 +24,16 @@ from symsynth.policies.restarts.geometric import GeometricRestart
 from symsynth.policies.restarts.limited import LimitedRestart
 from symsynth.policies.restarts.luby import LubyRestart
 from symsynth.policies.restarts.poisson import PoissonRestart
+from symsynth.policies.run_times import RunTimes
 from symsynth.policies.sequential import Sequential
+from symsynth.policies.solution import Solution
 from symsynth.policies.stages.path import Path
 from symsynth.policies.stages.reading import read_phases
 
 _NAMED: dict[object, type[Policy]] = dict(
     zip(RESTARTS, (PoissonRestart, GeometricRestart, LubyRestart), strict=True)
 )
+_DEFAULT_GROWTH = 2
 
 
 @dataclass(frozen=True)
@@ -56,43 +62,46 @@ class Question(Problem):
 
     @property
     def policy(self) -> type[Policy]:
-        """The one place that asks which policy was chosen."""
+        """The class that the options choose. Phases may yet turn out to be the paper's."""
         if self.restart is True:
             return Restart if self.attempts is None else LimitedRestart
         return _NAMED.get(self.restart, Sequential if self.phases is None else Phased)
 
     def read_settings(self, reader: Reader, variables: Sequence[Symbol]) -> Tuple:
+        """The phases, the number of attempts or the growth, whichever the policy has."""
         if self.phases is not None:
             return read_phases(self.phases, reader, variables)
         if self.attempts is not None:
             for symbol in symbols_of(number(self.attempts, "attempts")):
-                reader.known.setdefault(
-                    symbol.name, Symbol(symbol.name, integer=True, positive=True)
-                )
-        elif self.restart != "geometric":
+                whole = Symbol(symbol.name, integer=True, positive=True)
+                reader.known.setdefault(symbol.name, whole)
+            setting = reader.read(self.attempts)
+        elif self.restart == "geometric":
+            setting = reader.read(_DEFAULT_GROWTH if self.growth is None else self.growth)
+        else:
             return Tuple()
-        setting = reader.read(next(s for s in (self.attempts, self.growth, 2) if s is not None))
         if any(s in variables or is_timeout(s.name) for s in symbols_of(setting)):
             raise InputError("attempts and growth cannot depend on a run time or a timeout")
         return Tuple(setting)
 
-    def answer(self, given: Sequence[Expr] = ()) -> Policy:
+    def answer(self, given: Sequence[Expr] = ()) -> Solution:
         """The policy applied to the distribution, where each of `given` is positive."""
         return self.closed_further(self.by_rules(given), given)
 
-    def by_rules(self, given: Sequence[Expr] = (), seconds: float = 0) -> Policy:
+    def by_rules(self, given: Sequence[Expr] = (), seconds: float = 0) -> Solution:
         """The same, with only so many seconds for SymPy's general integrator."""
         model = Model.of(self, self.policy.algorithms, seconds, given)
-        return (self.policy if self.phases is None else _for_phases(model))(model)
+        policy = self.policy if self.phases is None else _for_phases(model)
+        return Solution(policy(RunTimes(model)))
 
-    def closed_further(self, found: Policy, given: Sequence[Expr] = ()) -> Policy:
-        """What the rules `found`, unless SymPy's general integrator leaves fewer integrals."""
-        left = found.expected_time.atoms(Integral)
+    def closed_further(self, by_rules: Solution, given: Sequence[Expr] = ()) -> Solution:
+        """The solution `by_rules`, unless SymPy's general integrator leaves fewer integrals."""
+        left = by_rules.expected_time.atoms(Integral)
         if not self.time_limit or all(node.has(AppliedUndef) for node in left):
-            return found
+            return by_rules
         # A half-closed form can be far harder to evaluate than the integral it came from.
-        other = self.by_rules(given, self.time_limit)
-        return min(found, other, key=lambda policy: integral_depth(policy.expected_time))
+        by_sympy = self.by_rules(given, self.time_limit)
+        return min(by_rules, by_sympy, key=lambda each: integral_depth(each.expected_time))
 
     def with_values(self, given: Mapping[str, Expr]) -> "Question":
         """With values, which may be expressions, for more of the parameters."""
@@ -104,6 +113,7 @@ class Question(Problem):
 
 
 def _for_phases(model: Model) -> type[Policy]:
+    """Phases that spell out the paper's policy get what only that one has."""
     papers = Path.in_turn(model.law.timeouts[:-1]).phases
     if [(tuple(rates), duration) for rates, duration in model.settings] == list(papers):
         return Sequential

@@ -31,9 +31,10 @@ class Cases(Result, tuple[Case, ...]):
 
     def _blocks(self) -> Iterator[Block]:
         for case in self:
-            tests = case.conditions and series(case.conditions, last=" and ")
-            where = prose("Where {}, the", tests) if tests else prose("The")
-            tail = f" where {sentence(series(case.conditions))}" if tests else ""
+            where, tail = prose("The"), ""
+            if case.conditions:
+                where = prose("Where {}, the", series(case.conditions, last=" and "))
+                tail = f" where {sentence(series(case.conditions))}"
             if case.timeout is None:
                 terse = f"No timeout makes a difference{tail}."
                 yield Step("optimum", "{} timeout makes no difference.", (where,), terse=terse)

@@ -17,7 +17,7 @@ from symsynth.core.expressions import BINDERS, size, substitute, symbols_of
 from symsynth.core.numbers import decimal
 from symsynth.numerics.balls import to_mpf
 from symsynth.numerics.formula import value_of
-from symsynth.policies.policy import Policy
+from symsynth.policies.solution import Solution
 from symsynth.regions.cells import Cell
 from symsynth.regions.factoring import factored
 from symsynth.render.text import equation, plain
@@ -32,7 +32,7 @@ _SHORT_DENOMINATOR = 100
 _SHOWN_DIGITS = 10
 
 
-def with_names(policy: Policy, steps: Sequence[Step]) -> list[Step]:
+def with_names(policy: Solution, steps: Sequence[Step]) -> list[Step]:
     """The steps with a bulky mass as Z, which one more step defines, and means by name."""
     mass = policy.model.mass
     if not (_BULKY < size(mass) < _LARGEST_MASS) or mass.has(AppliedUndef):
@@ -52,7 +52,7 @@ def with_names(policy: Policy, steps: Sequence[Step]) -> list[Step]:
 class _Names:
     """Writes the formulas of one policy with the names of its mass and its means."""
 
-    def __init__(self, policy: Policy) -> None:
+    def __init__(self, policy: Solution) -> None:
         self._policy, self._times = policy, {*policy.taus, *policy.law.variables}
         self._z = Symbol(policy.model.function("Z").__name__)
         # A mean is recognised by its product with the mass, which factoring makes canonical.

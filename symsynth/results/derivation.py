@@ -1,28 +1,23 @@
-"""The derivation that `derive` returns."""
+"""The derivation that `derive` returns.
+
+Formulas come from the rules and, where those leave an integral, from SymPy's general integrator.
+Numbers come from the rules alone, so that they never wait for SymPy, unless their quadrature
+fails. Both go through a `Solver`, so no answer depends on what was asked before it.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import mpmath
 from flint import arb
-from sympy import (
-    Basic,
-    Eq,
-    Expr,
-    Gt,
-    Integral,
-    Piecewise,
-    Product,
-    Symbol,
-    Tuple,
-    oo,
-)
+from sympy import Basic, Eq, Expr, Gt, Integral, Piecewise, Symbol, Tuple, oo
 
-from symsynth.core.blocks import Block, Step
+from symsynth.core.blocks import Block, Step, prose, series
 from symsynth.core.caching import cached_property
-from symsynth.core.errors import InputError, SymsynthError, UndecidedError
+from symsynth.core.errors import InputError, UndecidedError
 from symsynth.core.numbers import DIGITS
 from symsynth.core.options import flag
 from symsynth.core.progress import with_progress
@@ -33,13 +28,14 @@ from symsynth.laws.reading import Name
 from symsynth.numerics.balls import bits_for, to_mpf
 from symsynth.numerics.guard import Discardable, discarding_on_failure, guarded
 from symsynth.objectives.choice import objective_of
-from symsynth.objectives.mean import MeanTime
 from symsynth.objectives.objective import Objective
-from symsynth.objectives.timeouts import read_timeouts, written_timeout
+from symsynth.objectives.timeouts import read_timeouts
 from symsynth.optimize.symbolic import Case, vanishing_part
-from symsynth.policies.policy import Policy, Stage
+from symsynth.policies.policy import Stage
 from symsynth.policies.question import Question
-from symsynth.policies.total_time import TotalTime
+from symsynth.policies.solution import Solution
+from symsynth.policies.solver import Solver
+from symsynth.policies.statistics import Statistics
 from symsynth.render.latex import document as typeset
 from symsynth.render.result import Result, blocks_of, sentence
 from symsynth.render.text import plain
@@ -47,14 +43,15 @@ from symsynth.results import charts, documents, formulas, narrative
 from symsynth.results.cases import Cases
 from symsynth.results.constants import with_names
 from symsynth.results.optimum import Optimum, optimum_of
-from symsynth.results.ranking import Plan, Ranking
-from symsynth.results.sweep import Sweep
+from symsynth.results.ranking import Ranking, ranking_of
+from symsynth.results.sweep import Sweep, swept_values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 Value = TypeVar("Value")
+_MOST_PLANS = 100
 
 
 class Derivation(Result, Discardable):
@@ -78,43 +75,62 @@ class Derivation(Result, Discardable):
 
     @cached_property
     @guarded
-    def _by_rules(self) -> Policy:
-        return self._question.by_rules()
+    def _by_rules(self) -> Solver:
+        return Solver(self._question.by_rules, self._question.by_rules())
 
-    @property
+    @cached_property
     def _model(self) -> Model:
-        return self._by_rules.model
+        return self._numbers.model
 
     def _public(self, item: Any) -> Any:
         return self._model.public(item)
 
     @cached_property
     @guarded
-    def _policy(self) -> Policy:
+    def _solver(self) -> Solver:
         """For formulas. SymPy's slow general integrator is tried only when one is asked for."""
-        return self._question.closed_further(self._by_rules)
+        question, by_rules = self._question, self._numbers
+        solution = question.closed_further(by_rules)
+        if solution is by_rules:
+            return self._by_rules
+        return Solver(partial(question.by_rules, seconds=question.time_limit), solution)
 
     @property
-    def _numbers(self) -> Policy:
+    @guarded
+    def _numbers(self) -> Solution:
         """For numbers, which do not wait for it."""
-        return vars(self).get("_policy", self._by_rules)
+        return self._by_rules.solution
 
-    def _computed(self, compute: Callable[[Policy], Value]) -> Value:
+    def _computed(self, compute: Callable[[Solution], Value]) -> Value:
         """Where quadrature fails, a closed form may yet help."""
         try:
-            return compute(policy := self._numbers)
+            return compute(self._numbers)
         except UndecidedError:
-            if self._policy is policy:
+            if self._solver is self._by_rules:
                 raise
-        return compute(self._policy)
+        return self._solver.ask(compute)
 
     def _number(
-        self, of: Callable[[TotalTime], arb], timeouts: Sequence[object], digits: int
+        self, of: Callable[[Statistics], arb], timeouts: Sequence[object], digits: int
     ) -> mpmath.mpf:
         bits = bits_for(digits)
-        return to_mpf(
-            self._computed(lambda p: of(p.total_time(read_timeouts(timeouts, p), bits))), bits
-        )
+        ball = self._computed(lambda s: of(s.total_time(read_timeouts(timeouts, s), bits)))
+        return to_mpf(ball, bits)
+
+    def _derived(self, request: Callable[[Solution], Value]) -> tuple[Value, list[Basic]]:
+        """Something in the engine's symbols, and what it needs beyond `conditions`."""
+        answer, assumed = self._solver.ask_with_conditions(request)
+        return answer, self._solver.unlisted(assumed)
+
+    def _formulas(self, request: Callable[[Solution], Iterable[Expr]]) -> list[Expr]:
+        """Formulas in the user's symbols, each with whatever it needs beyond `conditions`."""
+        answers, needed = self._derived(lambda solution: list(request(solution)))
+        return [self._public(formulas.where(answer, needed)) for answer in answers]
+
+    @property
+    @guarded
+    def _shown(self) -> Expr:
+        return self._public(self._solver.solution.model.shown)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds the question and not the answer, so that later versions can open it."""
@@ -123,22 +139,22 @@ class Derivation(Result, Discardable):
     @property
     def density(self) -> Expr | None:
         """The density as it was understood; None if a survival function was given."""
-        return None if self._model.is_survival else self._public(self._policy.model.shown)
+        return None if self._model.is_survival else self._shown
 
     @property
     def survival(self) -> Expr | None:
         """The survival function as it was understood, if one was given."""
-        return self._public(self._policy.model.shown) if self._model.is_survival else None
+        return self._shown if self._model.is_survival else None
 
     @property
     def variables(self) -> tuple[Symbol, ...]:
         """The run times, in the order of the algorithms."""
         return self._model.law.variables
 
-    @property
+    @cached_property
     def taus(self) -> tuple[Symbol, ...]:
         """The symbols of the timeouts."""
-        return self._by_rules.taus
+        return self._numbers.taus
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
@@ -149,20 +165,22 @@ class Derivation(Result, Discardable):
     @guarded
     def expected_time(self) -> Expr:
         """ET, as a formula in `taus` and `parameters`."""
-        return self._public(self._policy.short_time)
+        return self._formulas(lambda solution: [solution.short_time])[0]
 
     @cached_property
     @guarded
     def expected_work(self) -> Expr:
         """The mean processor time, as such a formula. Idle time and overhead are no work."""
-        return self._public(self._policy.expected_work)
+        return self._formulas(lambda solution: [solution.expected_work])[0]
 
-    @property
+    @cached_property
+    @guarded
     def closed_form(self) -> bool:
         """False when `expected_time` holds an Integral, or the series of a restart schedule."""
-        return not self._policy.expected_time.has(Integral, Product)
+        solution = self._solver.solution
+        return not (solution.is_series or solution.expected_time.has(Integral))
 
-    @property
+    @cached_property
     def exists(self) -> bool:
         """False when ET is infinite for all finite timeouts, as in the paper's section 2.16."""
         return self._numbers.exists
@@ -171,7 +189,7 @@ class Derivation(Result, Discardable):
     @guarded
     def gradient(self) -> Tuple:
         """The derivative of ET in each timeout."""
-        return Tuple(*map(self._public, self._policy.gradient))
+        return Tuple(*self._formulas(lambda solution: solution.gradient))
 
     @property
     def slope(self) -> Basic:
@@ -182,55 +200,58 @@ class Derivation(Result, Discardable):
     @guarded
     def means(self) -> tuple[Expr, ...]:
         """The mean of each algorithm alone."""
-        return tuple(map(self._public, self._policy.means))
+        return tuple(self._formulas(lambda solution: solution.means))
 
     @cached_property
     @guarded
     def stages(self) -> tuple[Stage, ...]:
         """One for each algorithm or phase. For restarts, the first attempt."""
-        return tuple(Stage(*map(self._public, stage)) for stage in self._policy.stages)
+        stages, needed = self._derived(lambda solution: solution.stages)
+        return tuple(
+            Stage(self._public(v), *(self._public(formulas.where(e, needed)) for e in values))
+            for v, *values in stages
+        )
 
     @cached_property
     @guarded
     def conditions(self) -> Tuple:
         """The relations between the parameters under which the formulas hold."""
         stated = [Gt(self._public(p), 0, evaluate=False) for p in self._model.taken_as_positive]
-        return Tuple(*stated, *map(self._public, self._policy.conditions))
+        return Tuple(*stated, *map(self._public, self._solver.conditions))
 
     @cached_property
     @guarded
     def notes(self) -> tuple[str, ...]:
         """What else a reader must know, in sentences."""
-        return tuple(map(sentence, narrative.notes(self._policy)))
+        return self._solver.ask(lambda solution: tuple(map(sentence, narrative.notes(solution))))
 
     @cached_property
     @guarded
     def steps(self) -> tuple[Step, ...]:
         """The derivation, from the distribution to ET, its slopes and the means."""
-        return tuple(map(self._public, narrative.steps(self._policy)))
+        steps, needed = self._derived(lambda solution: list(narrative.steps(solution)))
+        if needed:
+            steps.append(prose("These steps also need {}.", series(needed)))
+        return tuple(map(self._public, steps))
 
     @cached_property
     @guarded
     def stationary_condition(self) -> Basic:
         """The equation for a zero slope; with several timeouts, a Tuple of them."""
-        self._policy.require_existence()
-        equations = [
-            Eq(self._public(vanishing_part(s, t)), 0, evaluate=False)
-            for s, t in zip(self._policy.gradient, self.taus, strict=True)
-        ]
+        self._solver.solution.require_existence()
+        sides = self._formulas(lambda s: map(vanishing_part, s.gradient, s.taus))
+        equations = [Eq(side, 0, evaluate=False) for side in sides]
         return equations[0] if len(equations) == 1 else Tuple(*equations)
 
     @cached_property
     @guarded
     def optimal_timeouts(self) -> Cases:
         """The best timeout as a formula, case by case where one was found."""
-        self._policy.require_existence()
+        self._solver.solution.require_existence()
+        cases, needed = self._derived(Solution.optimal_cases)
         return Cases(
-            Case(
-                case.timeout and self._public(case.timeout),
-                tuple(map(self._public, case.conditions)),
-            )
-            for case in self._policy.optimal_cases()
+            Case(self._public(case.timeout), tuple(map(self._public, (*case.conditions, *needed))))
+            for case in cases
         )
 
     @guarded
@@ -242,10 +263,7 @@ class Derivation(Result, Discardable):
         if not isinstance(values, Mapping):
             values = dict(values) if isinstance(values, list | tuple) else {values: value}
         given = {self._parameter(key).name: arguments.value(key, v) for key, v in values.items()}
-        question = self._question.with_values(given)
-        if "_policy" in vars(self) and self._policy is self._by_rules and not self.closed_form:
-            question = replace(question, time_limit=0)  # SymPy has failed on it already
-        return Derivation(question) if given else self
+        return Derivation(self._question.with_values(given)) if given else self
 
     @guarded
     def evaluate(self, *timeouts: object, digits: int = DIGITS) -> mpmath.mpf:
@@ -261,14 +279,14 @@ class Derivation(Result, Discardable):
     def variance(self, *timeouts: object, digits: int = DIGITS) -> Any:
         """The variance of the total time at these timeouts: an mpf, or with symbols a formula."""
         if formulas.asks_for_a_formula(self._numbers, timeouts):
-            return formulas.variance(self._policy, timeouts)
+            return formulas.variance(self._solver, timeouts)
         return self._number(lambda time: time.variance(), timeouts, digits)
 
     @guarded
     def tail(self, t: object, *timeouts: object, digits: int = DIGITS) -> Any:
         """The probability that the total time exceeds `t`: an mpf, or with symbols a formula."""
         if formulas.asks_for_a_formula(self._numbers, (t, *timeouts)):
-            return formulas.tail(self._policy, t, timeouts)
+            return formulas.tail(self._solver, t, timeouts)
         if (time := arguments.time(t, "t")) is oo:
             raise InputError("t must be finite")
         return self._number(lambda total: total.tail(time), timeouts, digits)
@@ -300,37 +318,24 @@ class Derivation(Result, Discardable):
 
     @guarded
     def _minimize(self, digits: int, objective: Objective) -> Optimum:
-        def optimum(policy: Policy) -> Optimum:
-            if not objective.is_defined_for(policy):
-                policy.require_existence()
-            found, bits = objective.optimum(policy, _bits_for_minimum(policy, digits))
-            return optimum_of(found, policy, objective, bits, digits)
+        def optimum(solution: Solution) -> Optimum:
+            if not objective.is_defined_for(solution):
+                solution.require_existence()
+            best, bits = objective.optimum(solution, _bits_for_minimum(solution, digits))
+            return optimum_of(best, solution, objective, bits, digits)
 
-        bits_for(digits)
+        bits_for(digits)  # refuses what is no number of digits, before it is used as a key
         if (digits, objective) not in self._optima:
             self._optima[digits, objective] = self._computed(optimum)
         return self._optima[digits, objective]
 
     def best_orders(self, count: int = 5, *, progress: bool = True) -> Ranking:
         """The best few choices of algorithms, order and timeouts."""
-        if not isinstance(count, int) or not 1 <= count <= 100:
-            raise InputError(f"count must be a whole number from 1 to 100, not {count!r}")
+        if not isinstance(count, int) or not 1 <= count <= _MOST_PLANS:
+            raise InputError(f"count must be a whole number from 1 to {_MOST_PLANS}, not {count!r}")
         with discarding_on_failure(self):
             bits = _bits_for_minimum(self._numbers, DIGITS)
-            found, exhaustive = self._numbers.best_orders(count, bits, flag("progress", progress))
-        if not found:
-            raise SymsynthError(
-                "ET does not exist in any order: every algorithm has an infinite mean"
-            )
-        plans = (
-            Plan(
-                tuple(self.variables[n].name for n in order),
-                tuple(written_timeout(t, bits) for t in best.places[0]),
-                to_mpf(best.value, bits),
-            )
-            for order, best in found
-        )
-        return Ranking(tuple(plans), exhaustive)
+            return ranking_of(self._numbers, count, bits, flag("progress", progress))
 
     def sweep(
         self,
@@ -344,14 +349,11 @@ class Derivation(Result, Discardable):
     ) -> Sweep:
         """The optimum, as from `minimize`, for each value of the one parameter that is left."""
         symbol, objective = self._parameter(parameter), objective_of(quantile, deadline, max_work)
-        self._numbers.require_numbers(apart_from=symbol)
-        if isinstance(values, str) or not isinstance(values, Iterable):
-            raise InputError(f"a sweep takes a list of values, not {values!r}")
-        exact = [arguments.value(parameter, value) for value in values]
-        if not all(value.is_number for value in exact):
-            raise InputError(f"the values of {symbol} must be numbers")
+        solution = guarded(self._by_rules.lend)()
+        solution.runs.require_numbers(apart_from=symbol)
+        exact = swept_values(symbol, values)
         steps = with_progress(exact, f"sweeping {symbol}", flag("progress", progress))
-        optima = tuple(self._optimum_where(symbol, value, objective) for value in steps)
+        optima = tuple(self._optimum_where(solution, symbol, value, objective) for value in steps)
         return Sweep(symbol.name, tuple(map(float, exact)), optima)
 
     @guarded
@@ -361,14 +363,13 @@ class Derivation(Result, Discardable):
         """The result, or with `steps` the whole derivation; with `document`, ready for pdflatex."""
         steps, document = flag("steps", steps), flag("document", document)
         if not steps and not document:
-            return documents.formula(self._policy)
+            return self._solver.ask(documents.formula)
         optimum = blocks_of(self.minimize()) if has_optimum(self) else ()
         told = in_full(self) if steps else [*self._blocks(), *optimum]
         if not document:
             return typeset.fragment(told)
-        return as_document(
-            self, told, title or f"The mean total time with {self._policy.wording.title}"
-        )
+        title = title or f"The mean total time with {self._numbers.policy.wording.title}"
+        return as_document(self, told, title)
 
     @guarded
     def plot(
@@ -426,17 +427,21 @@ class Derivation(Result, Discardable):
 
     @guarded
     def _blocks(self) -> list[Block]:
-        parts = (narrative.outline, narrative.conditions, narrative.notes)
-        steps = [step for part in parts for step in part(self._policy)]
-        return list(map(self._public, with_names(self._policy, steps)))
+        def told(solution: Solution) -> list[Step]:
+            parts = (narrative.outline, narrative.conditions, narrative.notes)
+            return with_names(solution, [step for part in parts for step in part(solution)])
+
+        return list(map(self._public, self._solver.ask(told)))
 
     @guarded
-    def _optimum_where(self, symbol: Symbol, value: Expr, objective: Objective) -> Optimum | None:
+    def _optimum_where(
+        self, solution: Solution, symbol: Symbol, value: Expr, objective: Objective
+    ) -> Optimum | None:
+        """From the formulas of `solution` if they serve, and else from a new derivation."""
         bits = bits_for(DIGITS)
         with suppress(UndecidedError):
-            is_plain = objective == MeanTime(None)
-            if is_plain and (found := self._numbers.least_mean_where({symbol: value}, bits)):
-                return optimum_of(found, self._numbers, objective, bits, DIGITS)
+            if best := objective.minimum_where(solution, {symbol: value}, bits):
+                return optimum_of(best, solution, objective, bits, DIGITS)
         try:
             special = self.subs({symbol: value})
             is_defined = objective.is_defined_for(special._numbers)
@@ -449,10 +454,10 @@ class Derivation(Result, Discardable):
 
 
 @guarded
-def _bits_for_minimum(policy: Policy, digits: int) -> int:
+def _bits_for_minimum(solution: Solution, digits: int) -> int:
     """Enough for the value to stand beside its bound, unless quadrature makes that slow."""
     bits = bits_for(digits)
-    return bits if policy.budget.needs_quadrature else max(bits, bits_for(DIGITS))
+    return bits if solution.search.budget.needs_quadrature else max(bits, bits_for(DIGITS))
 
 
 def from_fields(fields: dict[str, Any]) -> Derivation:
@@ -460,9 +465,16 @@ def from_fields(fields: dict[str, Any]) -> Derivation:
     return Derivation(Question(**fields))
 
 
-def record_of(d: Derivation) -> tuple[Question, Policy]:
-    """What was asked and the engine's own record of the answer, for the parts above this one."""
-    return d._question, d._policy
+@guarded
+def record_of(d: Derivation) -> tuple[Question, Solution]:
+    """What was asked and the engine's own record of the answer, for the parts above this one.
+
+    The caller may assume more in it, which `d` will never see.
+    """
+    solution = d._solver.lend()
+    # The slope and the means are derived first, so that no such assumption changes their form.
+    _ = solution.conditions
+    return d._question, solution
 
 
 def has_optimum(d: Derivation) -> bool:
@@ -473,17 +485,17 @@ def has_optimum(d: Derivation) -> bool:
 def in_full(d: Derivation) -> list[Block]:
     """Every step from the distribution to the optimum, then the conditions and notes."""
     ending = list(blocks_of(d.minimize())) if has_optimum(d) else []
-    if not d._policy.is_numeric and d.exists and d.closed_form and len(d.taus) == 1:
+    if not d._numbers.is_numeric and d.exists and d.closed_form and len(d.taus) == 1:
         # Setting a list of cases to zero would only repeat the slope.
         if not d.stationary_condition.has(Piecewise):
             ending.append(
                 Step("stationary", "The slope is zero where", result=d.stationary_condition)
             )
         ending += blocks_of(d.optimal_timeouts)
-    return documents.derivation(d._policy, ending)
+    return d._solver.ask(partial(documents.derivation, ending=ending))
 
 
 def as_document(d: Derivation, blocks: Sequence[Block], title: str) -> str:
     """An article of these blocks, with the curve of ET where there is one."""
-    has_curve = has_optimum(d) and len(d.taus) == 1
-    return documents.article(d._policy, blocks, title, d.minimize() if has_curve else None)
+    best = d.minimize() if has_optimum(d) and len(d.taus) == 1 else None
+    return d._solver.ask(lambda solution: documents.article(solution, blocks, title, best))

@@ -1,69 +1,74 @@
-"""The variance and the tail of the total time as formulas, where there are symbols."""
+"""Formulas that may need more assumed than ET does, such as the variance and the tail.
+
+Whatever such a formula needs beyond the conditions of the derivation becomes the condition of its
+one case. So it carries that with it, and the derivation's conditions stay as they are.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
-from sympy import And, Expr, Piecewise, S, Symbol, oo
+from sympy import And, Basic, Expr, Piecewise, S, Symbol, oo
 
 from symsynth.core.errors import InputError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws import arguments
-from symsynth.laws.law import Law
 from symsynth.laws.poles import pole_conditions
 from symsynth.laws.reading import number
-from symsynth.laws.short_forms import short_formula
 from symsynth.objectives.timeouts import one_for_each
-from symsynth.policies.policy import Policy
+from symsynth.policies.defaults import ELAPSED
+from symsynth.policies.policy import Policy, forked
+from symsynth.policies.solution import Solution
+from symsynth.policies.solver import Solver
 
 
-def asks_for_a_formula(policy: Policy, given: Sequence[Any]) -> bool:
-    return not policy.is_numeric or any(symbols_of(number(t, "a time")) for t in _listed(given))
+def where(formula: Expr, conditions: Sequence[Basic]) -> Expr:
+    """The formula, with a value only where the conditions hold."""
+    return Piecewise((formula, And(*conditions))) if conditions else formula
 
 
-def variance(policy: Policy, timeouts: Sequence[Any]) -> Expr:
-    def formula(law: Law, taus: list[Expr]) -> Expr:
-        found = policy.variance_formula(law, taus)
-        model = replace(policy.model, law=law)
-        return found if found is oo else short_formula(model, policy.taus, found)
+def asks_for_a_formula(solution: Solution, times: Sequence[Any]) -> bool:
+    """Whether the law or any of the times holds a symbol."""
+    if not solution.is_numeric:
+        return True
+    lists = (each if isinstance(each, list | tuple) else [each] for each in times)
+    return any(symbols_of(number(t, "a time")) for listed in lists for t in listed)
 
-    return _at(policy, formula, timeouts, {})
+
+def variance(solver: Solver, timeouts: Sequence[Any]) -> Expr:
+    return _at(solver, Solution.variance_under, timeouts, {})
 
 
-def tail(policy: Policy, t: Any, timeouts: Sequence[Any]) -> Expr:
-    time = Symbol("#t", positive=True)
-    values = {time: _time(policy, t)}
-    if values[time] is oo:
+def tail(solver: Solver, t: Any, timeouts: Sequence[Any]) -> Expr:
+    if (time := _time(solver.solution, t)) is oo:
         raise InputError("t must be finite")
-    return _at(policy, lambda law, taus: policy.tail_formula(law, time, taus), timeouts, values)
+    return _at(solver, lambda _, fork, at: fork.tail_formula(ELAPSED, at), timeouts, {ELAPSED: time})
 
 
 def _at(
-    policy: Policy,
-    formula: Callable[[Law, list[Expr]], Expr],
+    solver: Solver,
+    derive: Callable[[Solution, Policy, list[Expr]], Expr],
     timeouts: Sequence[Any],
     values: dict[Symbol, Expr],
 ) -> Expr:
-    """What it needs beyond the conditions of the derivation is a condition of its one case."""
-    policy.require_existence()
-    given = [_time(policy, t) for t in one_for_each(timeouts, policy)]
-    before = policy.law.assumptions
-    law = policy.law.under(before.fork())
-    pairs = list(zip(policy.taus, given, strict=True))
-    found = formula(law, [value if value in (S.Zero, oo) else t for t, value in pairs])
-    needed = [*law.assumptions.conditions(since=before), *pole_conditions([found], law.assumptions)]
-    needed = [condition for condition in needed if condition not in policy.conditions]
-    found = substitute(found, values | dict(pairs))
-    return policy.model.public(Piecewise((found, And(*needed))) if needed else found)
+    """What a fork of the policy derives, at the user's timeouts and in the user's symbols."""
+
+    def request(solution: Solution) -> tuple[Expr, list[Basic]]:
+        solution.require_existence()
+        times = [_time(solution, t) for t in one_for_each(timeouts, solution)]
+        given = dict(zip(solution.taus, times, strict=True))
+        fork = forked(solution.policy)
+        ends_or_symbols = [time if time in (S.Zero, oo) else t for t, time in given.items()]
+        formula, assumptions = derive(solution, fork, ends_or_symbols), fork.runs.law.assumptions
+        needed = assumptions.conditions(since=solution.law.assumptions)
+        return substitute(formula, values | given), needed + pole_conditions([formula], assumptions)
+
+    (formula, needed), assumed = solver.ask_with_conditions(request)
+    return solver.solution.model.public(where(formula, solver.unlisted([*needed, *assumed])))
 
 
-def _listed(given: Sequence[Any]) -> Sequence[Any]:
-    return [t for each in given for t in (each if isinstance(each, list | tuple) else [each])]
-
-
-def _time(policy: Policy, given: Any) -> Expr:
-    """In the derivation's own symbols, where it has some of the same names."""
+def _time(solution: Solution, given: Any) -> Expr:
+    """A user's time, with the derivation's symbol for each name that it has too."""
     value = number(given, "a time")
-    own = {symbol.name: symbol for symbol in (*policy.taus, *policy.model.parameters)}
-    value = substitute(value, {s: own.get(s.name, s) for s in symbols_of(value)})
+    by_name = {symbol.name: symbol for symbol in (*solution.taus, *solution.model.parameters)}
+    value = substitute(value, {s: by_name.get(s.name, s) for s in symbols_of(value)})
     return value if symbols_of(value) else arguments.time(value, "a time")

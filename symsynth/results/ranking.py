@@ -7,8 +7,12 @@ from typing import Any, NamedTuple
 import mpmath
 
 from symsynth.core.blocks import Block, Table, prose
+from symsynth.core.errors import SymsynthError
 from symsynth.core.numbers import DIGITS, decimal, json_number
 from symsynth.core.storage import stored
+from symsynth.numerics.balls import to_mpf
+from symsynth.objectives.timeouts import written_timeout
+from symsynth.policies.solution import Solution
 from symsynth.render.result import Result
 
 
@@ -52,3 +56,19 @@ class Ranking(Result):
             yield prose("Every order of every subset was covered.")
         else:
             yield prose("The search was not exhaustive: a better order may exist.")
+
+
+def ranking_of(solution: Solution, count: int, bits: int, progress: bool) -> Ranking:
+    """The best `count` plans, with `bits` bits."""
+    orders, exhaustive = solution.best_orders(count, bits, progress)
+    if not orders:
+        raise SymsynthError("ET does not exist in any order: every algorithm has an infinite mean")
+    plans = (
+        Plan(
+            tuple(solution.law.variables[n].name for n in order),
+            tuple(written_timeout(t, bits) for t in best.places[0]),
+            to_mpf(best.value, bits),
+        )
+        for order, best in orders
+    )
+    return Ranking(tuple(plans), exhaustive)

@@ -1,11 +1,16 @@
 """The optimum as one parameter varies."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from sympy import Expr, Symbol
+
 from symsynth.core.blocks import Block, Table
+from symsynth.core.errors import InputError
 from symsynth.core.numbers import decimal
 from symsynth.core.storage import stored
+from symsynth.laws import arguments
 from symsynth.render.plots.chart import Chart
 from symsynth.render.plots.drawing import draw_stack
 from symsynth.render.result import Result
@@ -13,6 +18,9 @@ from symsynth.results.optimum import Optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Values that span more than this factor are drawn on a logarithmic axis.
+_WIDE_RANGE = 50
 
 
 @stored
@@ -30,7 +38,7 @@ class Sweep(Result):
             ((v, best) for v, best in zip(self.values, self.optima, strict=True) if best),
             key=lambda pair: pair[0],
         )
-        log_x = bool(known) and 0 < 50 * known[0][0] < known[-1][0]
+        log_x = bool(known) and 0 < _WIDE_RANGE * known[0][0] < known[-1][0]
         count = len(known[0][1].timeouts) if known else 1
         rows = {
             f"best τ{i + 1 if count > 1 else ''}": [
@@ -60,3 +68,13 @@ class Sweep(Result):
             rows.append((f"{value:.6g}", place, decimal(best.value), f"{float(best.gain):.2%}"))
         symbol = next((best._objective[0] for best in self.optima if best), "ET")
         return [Table((self.parameter, "τ*", f"{symbol}(τ*)", "gain"), rows)]
+
+
+def swept_values(symbol: Symbol, values: Iterable[object]) -> list[Expr]:
+    """The values that a user gives for a sweep, as exact numbers."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"a sweep takes a list of values, not {values!r}")
+    exact = [arguments.value(symbol.name, value) for value in values]
+    if not all(value.is_number for value in exact):
+        raise InputError(f"the values of {symbol} must be numbers")
+    return exact

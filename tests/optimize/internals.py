@@ -27,7 +27,7 @@ from symsynth.optimize.bounds.monotone import monotone_bound
 from symsynth.optimize.box import Box, Targets
 from symsynth.optimize.curve import Subinterval
 from symsynth.optimize.splitting import BoxSplitter
-from symsynth.policies.restarts import geometric
+from symsynth.policies.restarts import growing
 from symsynth.policies.stages import minimizing
 
 _BITS = 128
@@ -70,7 +70,7 @@ def _ends(ball):
 
 
 def policy_of(arguments):
-    return ss.derive(**arguments)._numbers
+    return ss.derive(**arguments)._numbers.policy
 
 
 def dual_enclosures(function, box):
@@ -88,12 +88,12 @@ class BoxBounds:
     """
 
     def __init__(self, policy, objective, setting=None):
-        self._policy = policy
+        self._setup = policy.search_setup
         if objective in ("mean", "work"):
-            self._quantity = getattr(policy, objective)
+            self._quantity = getattr(self._setup, objective)
         else:
             options = {"quantile": None, "deadline": None, objective: Rational(setting)}
-            self._quantity = objective_of(**options, max_work=None).quantity(policy)
+            self._quantity = objective_of(**options, max_work=None).quantity(self._setup)
 
     def by_corners(self, box):
         return float(self._relaxation.least(*_corners(box)))
@@ -127,8 +127,8 @@ class BoxBounds:
 
     def _cover(self, goal, max_work):
         """With an incumbent that never improves."""
-        limit = None if max_work is None else self._policy.work.target(_ball(max_work))
-        edges = [[_ball(Fraction(str(t))) for t in axis] for axis in self._policy.breakpoints]
+        limit = None if max_work is None else self._setup.work.target(_ball(max_work))
+        edges = [[_ball(Fraction(str(t))) for t in axis] for axis in self._setup.breakpoints]
         targets = Targets(self._quantity.target(goal), limit)
         splitter = BoxSplitter(edges, arb(1), 1000, targets)
         incumbent = SimpleNamespace(excludes=targets.is_met_by, improve=lambda half: None)
@@ -155,15 +155,15 @@ def _arguments_of(owner, name, policy):
 def geometric_bound_up_to(policy, high):
     """The bound on [0, high] that geometric restarts use for their least mean alone."""
     bounds = BoxBounds(policy, "mean")
-    bounds._quantity = _arguments_of(geometric, "least_with_schedule", policy)[1]
+    bounds._quantity = _arguments_of(growing, "least_with_schedule", policy)[1]
     return bounds.by_corners([(0, high)])
 
 
 def recursion_bound(policy, overhead, excess):
     """The recursion's bound for a pair, from a second mean found `excess` times too high."""
-    rest = minimizing.alone(policy.law, 1, 60)
+    rest = minimizing.alone(policy.runs.law, 1, 60)
     rest = replace(rest, value=rest.value * excess, exact=None)
-    found = minimizing.preceded(policy.law, 0, rest, Rational(overhead), 60, 1e-9, 53)
+    found = minimizing.preceded(policy.runs.law, 0, rest, Rational(overhead), 60, 1e-9, 53)
     return float(found.lower_bound)
 
 
@@ -261,47 +261,51 @@ _FAULTS = {
     "optimize.splitting:BoxSplitter.halves": {
         "half a box is lost": ("[lower, upper]", "[lower, Box(lower.low, lower.high, box.bound)]"),
     },
-    "policies.stages.relaxation:PathRelaxation._total": {
-        "stages reached too often": ("self._durations(passed)", "self._durations(own)"),
-        "skipped stage pays a switch": ("if has_run and", "if k and"),
+    "policies.stages.path_time:PathTime._sum": {
+        "stages reached too often": ("self._longest", "self._shortest"),
     },
-    "policies.stages.relaxation:PathRelaxation.work": {
-        "switches count as work": ("S.Zero", "self.path.overhead"),
-    },
-    "policies.stages.relaxation:PathRelaxation.tail": {
-        "phases start late": ("t - early[k]", "t - late[k]"),
-        "sum by parts takes the wrong ends": ("late if f > 0", "late if f < 0"),
-    },
-    "policies.stages.minimizing:preceded": {
-        "later stages taken as exact": ("shrink.min(arb(1))", "1"),
-    },
-    "policies.restarts.fixed:Restart.time_between": {
-        "attempts succeed too rarely": ("WITHIN], [passed]", "WITHIN], [own]"),
-    },
-    "policies.restarts.restarted:Restarted.time_between": {
-        "attempts last too long": ("CAPPED], [short]", "CAPPED], [long]"),
-    },
-    "policies.restarts.restarted:Restarted.relaxed_tail": {
-        "too few attempts by the deadline": ("_scaled(low, k)", "_scaled(high, k)"),
-        "Luby attempts stay short for ever": (" if end >= t", ""),
-    },
-    "policies.restarts.restarted:Restarted.greatest_hazard": {
-        "density taken for the hazard": ("top / self.expect", "top + 0 * self.expect"),
-        "hazard ignores a point mass": ("breakpoints[:1]", "breakpoints[:0]"),
-    },
-    "policies.restarts.growing:Growing.combined": {
-        "rest of the series added": (
-            "arb(0, rest.abs_upper())",
-            "rest.abs_upper() * 2 ** (ctx.prec - 20)",
+    "policies.stages.visits:moment_terms": {"skipped stage pays a switch": ("if has_run", "if k")},
+    "policies.stages.path_time:PathTime.work": {
+        "switches count as work": (
+            "work_terms",
+            "work_terms + [term for term in self._terms(1) if not term.roles[-1].power]",
         ),
     },
-    "policies.restarts.geometric:GeometricRestart.least_mean": {
+    "policies.stages.path_time:PathTime._most_run_time": {
+        "phases start late": ("_earliest_starts", "_latest_starts"),
+    },
+    "policies.stages.path_time:PathTime._most_run_time_by_parts": {
+        "sum by parts takes the wrong ends": ("if fall > 0", "if fall < 0"),
+    },
+    "policies.stages.minimizing:_lower_bound": {
+        "later stages taken as exact": ("shrink.min(arb(1))", "1"),
+    },
+    "policies.restarts.fixed:_FixedTime.combined": {
+        "attempts succeed too rarely": ("WITHIN, self.falling", "WITHIN, self.rising"),
+    },
+    "policies.restarts.times:ScheduleTime._attempt": {
+        "attempts last too long": ("CAPPED, shortest", "CAPPED, longest"),
+    },
+    "policies.restarts.times:ScheduleTime.cycle": {
+        "too few attempts by the deadline": ("self.rising", "self.falling"),
+    },
+    "policies.restarts.times:RestartedTime.tail": {
+        "Luby attempts stay short for ever": (" if until >= t", ""),
+    },
+    "policies.restarts.near_zero:NearZero.greatest_hazard": {
+        "density taken for the hazard": ("top / self._runs", "top + 0 * self._runs"),
+        "hazard ignores a point mass": ("breakpoints[:1]", "breakpoints[:0]"),
+    },
+    "policies.restarts.growing:SeriesTime.combined": {
+        "rest of the series added": ("arb(0, rest)", "rest * 2 ** (ctx.prec - 20)"),
+    },
+    "policies.restarts.geometric:GeometricRestart._relaxed_for_minimum": {
         "short geometric timeouts overrated": ("(1 / rate)", "(2 / rate)"),
     },
-    "policies.restarts.poisson:PoissonRestart._chance": {
+    "policies.restarts.poisson:_PoissonTime._chance": {
         "transform has the wrong slope": ("ball**2", "ball"),
     },
-    "policies.restarts.poisson:PoissonRestart._early": {
+    "policies.restarts.poisson:_PoissonTime._least_work_up_to": {
         "early Poisson rate too low": (" + (-m / most).exp() / most", " / 2"),
     },
     "optimize.bounds.monotone:monotone_bound": {

@@ -28,11 +28,13 @@ from symsynth.regions.parameter_regions import parameter_regions
 from symsynth.regions.singularities import is_analytic
 from symsynth.simplify import NormalForm, combine_powers, sum_terms
 
+# How many regions of the parameters are tried, and the size of the largest survival function.
 _MOST_REGIONS, _LARGEST = 8, 200
+HELPS, NO_DIFFERENCE, COSTS_TIME = 1, 0, -1
 
 
 class Ageing(NamedTuple):
-    """Where `conditions` hold, restarts help (1), cost time (-1) or make no difference (0)."""
+    """The effect of restarts where `conditions` hold: HELPS, NO_DIFFERENCE or COSTS_TIME."""
 
     effect: int
     conditions: tuple[Rel, ...]
@@ -53,15 +55,20 @@ def ageing(law: Law, survival: Sequence[Segment], overhead: Expr) -> list[Ageing
 
 
 def by_ageing(regions: Sequence[Ageing | None], is_best_at_zero: bool) -> list[Case]:
-    """`is_best_at_zero` says that where restarts help at all, they do so most at τ = 0."""
-    timeouts = {-1: oo, 0: None, **({1: S.Zero} if is_best_at_zero else {})}
+    """The best timeout in each region where the effect of restarts settles it.
+
+    `is_best_at_zero` says that where restarts help at all, they do so most at τ = 0.
+    """
+    timeouts = {COSTS_TIME: oo, NO_DIFFERENCE: None}
+    if is_best_at_zero:
+        timeouts[HELPS] = S.Zero
     known = filter(None, regions)
     return [Case(timeouts[effect], where) for effect, where in known if effect in timeouts]
 
 
 def when_it_helps(regions: Sequence[Ageing | None]) -> Iterator[Step]:
-    """A condition is worded as the criterion only if it is necessary too."""
-    helping = [region.conditions for region in regions if region and region.effect > 0]
+    """Notes on where restarts help. A condition is called sufficient unless it is necessary."""
+    helping = [region.conditions for region in regions if region and region.effect == HELPS]
     is_criterion = None not in regions and len(helping) == 1
     for conditions in helping:
         if not conditions:
@@ -79,6 +86,7 @@ def when_it_helps(regions: Sequence[Ageing | None]) -> Iterator[Step]:
 
 
 def _effect(law: Law, survival: Expr, overhead: Expr, assumptions: Assumptions) -> int:
+    """The effect of restarts, if the hazard rate is shown to be monotone."""
     (t,) = law.timeouts
     cell, density = Cell.orthant([t], assumptions), density_of(survival, t)
     # Without mass at infinity, a log-concave density has a rising hazard rate, and a log-convex
@@ -87,18 +95,21 @@ def _effect(law: Law, survival: Expr, overhead: Expr, assumptions: Assumptions) 
         rate = _simplified(-derivative(function, t) / function)
         with suppress(SignChange, Undecidable):
             trend = cell.sign(_simplified(derivative(rate, t)))
-            if trend >= 0 or overhead == 0:
-                return -trend if overhead == 0 else -1
+            if overhead == 0:
+                return {-1: HELPS, 0: NO_DIFFERENCE, 1: COSTS_TIME}[trend]
+            if trend >= 0:
+                return COSTS_TIME
             return _with_overhead(law.under(assumptions), rate, overhead, t, cell)
     raise Undecidable(survival)
 
 
 def _with_overhead(law: Law, rate: Expr, overhead: Expr, t: Symbol, cell: Cell) -> int:
-    """For a falling rate, the sign of G at infinity."""
+    """For a falling rate, the effect by the sign of G at infinity."""
     last = limit(sum_terms(NormalForm(t, cell, lenient=True)(rate)), t, oo, -1, cell)
     if last == 0:
-        return 1
-    return 1 if cell.sign(factored(1 - last * (law.constant([Role.WHOLE]) + overhead))) > 0 else -1
+        return HELPS
+    at_infinity = factored(1 - last * (law.constant([Role.WHOLE]) + overhead))
+    return HELPS if cell.sign(at_infinity) > 0 else COSTS_TIME
 
 
 def _simplified(expr: Expr) -> Expr:

@@ -1,250 +1,205 @@
 """Poisson restarts, also called stochastic resetting: each timeout is exponential with mean τ.
 
-An attempt succeeds with probability L = E[exp(-x/τ)], and ET = (τ + c)·(1 - L)/L.
+An attempt succeeds with probability L = E[exp(-x/τ)], and runs for τ·(1 - L) on average. So
+ET = (τ + c)·(1 - L)/L.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
+from math import comb
 from typing import Any
 
 from flint import arb, ctx
-from sympy import Ci, Expr, S, Si, Symbol, besselj, cos, oo, sin, tan
+from sympy import Expr, oo
 
 from symsynth.core.blocks import Step, prose
 from symsynth.core.caching import cached_property
-from symsynth.core.errors import InputError, UndecidedError
-from symsynth.laws.expectations import Expectations
-from symsynth.laws.law import Law
+from symsynth.core.errors import InputError
 from symsynth.laws.never_finishing import never_finishes
 from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
-from symsynth.numerics.balls import INFINITY, NAN, refine
+from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.budget import DOUBLE_INTEGRAL, Budget
-from symsynth.numerics.duals import Dual, Number, ball_of
+from symsynth.numerics.duals import Dual, Number
 from symsynth.numerics.formula import NotNumeric
-from symsynth.numerics.laplace import inverse_laplace, laplace_by_sampling
 from symsynth.optimize.minimum import Minimum
+from symsynth.policies.arithmetic import Time, Timeouts
+from symsynth.policies.policy import Derived, Wording, by_which_method
+from symsynth.policies.restarts.attempts import SURVIVAL
 from symsynth.policies.restarts.fixed import least_with_schedule
+from symsynth.policies.restarts.near_zero import NearZero
+from symsynth.policies.restarts.poisson_tail import PoissonTail, transform_terms
 from symsynth.policies.restarts.renewal import Renewal
-from symsynth.policies.restarts.restarted import SURVIVAL, Numbers
+from symsynth.policies.restarts.times import RestartedTime
+from symsynth.policies.search_setup import NO_SPLITS, SearchSetup
 from symsynth.policies.total_time import TotalTime
 from symsynth.regions.pieces import Piece
-from symsynth.regions.singularities import is_analytic
 from symsynth.simplify import short_constant
 
-_CHANCE, _WEIGHTED = ([Term(S.One, (Role.transform(power),))] for power in (0, 1))
-# Of the inversion, where the transform is in closed form and where it needs quadrature.
-_MOST_TERMS = (220, 100)
-_ROUGH_BITS = 16
-_RIPPLING = (sin, cos, tan, besselj, Si, Ci)
+# L, and E[x·exp(-x/τ)].
+_CHANCE, _WEIGHTED = transform_terms(0), transform_terms(1)
+# The multiples of a timeout up to which the hazard rate is bounded. The best of them is taken.
+_SPANS = (4, 16, 64, 256, 1024)
 
 
 class PoissonRestart(Renewal):
     """Restarts at the constant rate 1/τ."""
 
     title = "Poisson restarts"
-    has_tail_bounds = False
 
     @property
     def terms(self) -> list[Term]:
         return _CHANCE
 
-    def pieces(self, cost: Expr) -> Iterator[Piece]:
-        for (chance,), cell in self.cases(self.law, _CHANCE):
+    def mean_pieces(self, cost: Expr) -> Iterator[Piece]:
+        for (chance,), cell in self.stretches(_CHANCE):
             odds = short_constant(1 / chance - 1, cell) if chance != 0 else oo
-            yield Piece(oo if odds is oo else (self.taus[0] + cost) * odds, cell)
+            yield Piece(oo if odds is oo else (self.tau + cost) * odds, cell)
 
-    def mean_square_pieces(self, law: Law) -> Iterator[Piece]:
-        for values, cell in self.cases(law, _CHANCE, _WEIGHTED):
-            yield Piece(_mean_square(self.taus[0], self.model.overhead, *values), cell)
+    def mean_square_pieces(self) -> Iterator[Piece]:
+        for transforms, cell in self.stretches(_CHANCE, _WEIGHTED):
+            yield Piece(_moment(self.tau, self.overhead, transforms), cell)
 
-    def tail_formula(self, law: Law, t: Symbol, timeouts: Sequence[Expr]) -> Expr:
+    def tail_formula(self, t: Expr, timeouts: Sequence[Expr]) -> Expr:
         raise InputError("the tail of Poisson restarts has no formula; give numbers")
 
-    def restarted_time(self, timeout: Expr, bits: int) -> TotalTime:
-        return _PoissonTime(self.expect, timeout, self.model.overhead, bits)
+    def restarted_time(self, at: Timeouts) -> TotalTime:
+        return _PoissonTime(at, self.overhead, self.near_zero, self.expected_time is not oo)
 
-    def time_between(self, own: Number, passed: Number, cost: arb) -> Number:
-        if not self.exists:
-            return INFINITY
-        time = own * (1 - self._chance(own)) if not ball_of(own).is_zero() else self._early(passed)
-        if ball_of(passed) == INFINITY:
-            return time
-        chance = self._chance(passed)
-        charged = cost * (1 - chance) / chance
-        return time + charged if ball_of(own).is_zero() else time / chance + charged
+    @cached_property
+    def search_setup(self) -> SearchSetup:
+        expect = self.runs.expect
+        return _PoissonSearch(expect, self.taus, self.terms, self.total_time, tail_effort=NO_SPLITS)
 
-    def _early(self, most: arb) -> arb:
-        """A lower bound on the work for τ up to `most`, as L/τ <= max h + exp(-m/τ)/τ up to m."""
-        if most == INFINITY:
-            return arb(0)
-        spans = ((most * 4**k).mid() for k in range(1, 6))
-        rate = min((self.greatest_hazard(m) + (-m / most).exp() / most).upper() for m in spans)
-        return ((1 - self._chance(most)) / rate).lower() if rate < INFINITY else arb(0)
+    def least_mean(self, bits: int) -> Minimum:
+        return replace(least_with_schedule(self, self.search_setup.mean, bits), slope=self.slopes)
 
-    def _chance(self, timeout: Number) -> Number:
-        """L rises with τ, and so does τ²·L' = E[x·exp(-x/τ)]."""
-        if not isinstance(timeout, Dual):
-            return self.expect.remembered(_CHANCE[0], (timeout,), ctx.prec)
-        ball = timeout.value
-        chance, weighted = (
-            arb.union(*(self.expect.remembered(term, (t,), ctx.prec) for t in ends))
-            for (term,) in (_CHANCE, _WEIGHTED)
-            for ends in [(ball.lower(), ball.upper())]
-        )
-        return timeout.then(chance, weighted / ball**2)
+    @property
+    def wording(self) -> Wording:
+        summary = prose("Each timeout is exponential, with the mean {}.", self.tau)
+        return super().wording._replace(summary=(summary,))
 
-    def relaxed_tail(self, t: arb, own: Numbers, passed: Numbers) -> Number:
-        (timeout,) = own
-        if isinstance(timeout, Dual):
-            raise NotNumeric("the tail of Poisson restarts has no slope in closed form")
-        if timeout != passed[0] or t == INFINITY:
-            return arb(0)
-        if timeout == INFINITY:
-            return self.expect.at_least([Role.BEYOND], [t])
-        if timeout.is_zero():
-            return super().relaxed_tail(t, own, passed)
-        return _tail(self.expect, t, timeout, self.model.overhead)
+    def advice(self, timeout: str) -> Step:
+        return prose("restart at random, on average every $τ = {}$", timeout)
 
+    def steps(self, derived: Derived) -> Iterator[Step]:
+        chance = self.model.function("L")(self.tau)
+        yield from self.wording.summary
+        says = "An attempt finishes with a probability that is a Laplace transform"
+        says += by_which_method(self.law, self.law.variables[0], Role.transform())
+        yield Step("transform", f"{says}:", (), chance, result=self.assemble(_CHANCE))
+        yield self.mean_step((self.tau + self.overhead) * (1 - chance) / chance, derived)
+
+
+class _PoissonSearch(SearchSetup):
     @cached_property
     def tail_budget(self) -> Budget:
         """An inversion costs about as much as an integral."""
         return Budget(self.expect.budget(SURVIVAL).depth + 1)
 
-    def least_mean(self, bits: int) -> Minimum:
-        found = least_with_schedule(self, self.mean, bits)
-        return replace(found, slope=self.slopes)
 
-    def advice(self, timeout: str) -> Step:
-        return prose("restart at random, on average every $τ = {}$", timeout)
+def _moment(t: Any, cost: Any, transforms: Sequence[Any]) -> Any:
+    """E[T^n] from L_k = E[x^k·exp(-x/τ)] for k < n, as a formula or as a ball.
 
-    def summary(self) -> Iterator[Step]:
-        yield prose("Each timeout is exponential, with the mean {}.", *self.taus)
+    Let R be the timeout of an attempt, F_k = E[R^k; R < x] and G_k = E[(R + c)^k; R < x]. By parts,
+    F_k = k·τ·F_(k-1) - L_k. The first attempt either succeeds, or takes R + c and is followed by
+    a copy of T. So L_0·E[T^n] = L_n + G_n + the sum of C(n, j)·G_(n-j)·E[T^j] for 0 < j < n.
+    """
+    chance = transforms[0]
+    lost, failed = [1 - chance], [1 - chance]  # F_k and G_k
+    moments = [1, (t + cost) * (1 - chance) / chance]
 
-    def steps(self) -> Iterator[Step]:
-        (t,), chance = self.taus, self.model.function("L")(*self.taus)
-        yield from self.summary()
-        says = "An attempt finishes with a probability that is a Laplace transform"
-        says += self.by_which_method(self.law.variables[0], Role.transform())
-        yield Step("transform", f"{says}:", (), chance, result=self.assemble(_CHANCE))
-        yield self.mean_step((t + self.model.overhead) * (1 - chance) / chance)
+    def of_restart(k: int) -> Any:
+        """G_k - F_k."""
+        total = lost[0]
+        for j in range(1, k):
+            total = cost * total + comb(k, j) * lost[j]
+        return cost * total
 
-
-def _mean_square(t: Any, cost: Any, chance: Any, weighted: Any) -> Any:
-    """For formulas and for balls. `lost` is the mean time of an attempt, where it fails."""
-    lost, mean = t * (1 - chance) - weighted, (t + cost) * (1 - chance) / chance
-    failed = lost + cost * (1 - chance)
-    return (2 * t * lost + cost * (lost + failed) + 2 * failed * mean) / chance
-
-
-def _tail(expect: Expectations, t: arb, timeout: arb, overhead: Expr) -> arb:
-    """The first attempt exactly, and the later ones by the transform of the renewal equation."""
-    if t.is_zero():
-        return arb(1)
-    is_closed = not expect.budget(_CHANCE).needs_quadrature
-
-    def survival(x: arb) -> arb:
-        return expect(SURVIVAL, [x])
-
-    def alive(z: arb) -> arb:
-        """The transform of the survival function."""
-        bits, mean = ctx.prec, (1 / z).mid()
-
-        def is_sharp(ball: arb) -> bool:
-            return bool(ball.rel_accuracy_bits() > bits - 8)
-
-        return refine(lambda: mean * (1 - expect(_CHANCE, [mean])), is_sharp, bits + 32, 8 * bits)
-
-    def transform(step: arb, count: int) -> list[arb]:
-        points, cost = [k * step for k in range(1, count + 1)], expect.number(overhead)()
-        if is_closed:
-            attempts = [alive(s + 1 / timeout) for s in points]
-        else:
-            edges = [expect.number(edge)().mid() for edge in expect.marginal_breakpoints(0)]
-            attempts = laplace_by_sampling(survival, edges, 1 / timeout, step, count)
-        # Until the first restart is over, it might as well take for ever.
-        waits = [arb(-1) if t <= cost else (-s * cost).expm1() for s in points]
-        return [
-            a * (a * (1 + wait) - wait / s) / (timeout - a * (1 + wait))
-            for s, a, wait in zip(points, attempts, waits, strict=True)
-        ]
-
-    first, most = (-t / timeout).exp() * survival(t), _MOST_TERMS[not is_closed]
-    # The method cannot see ripples that are finer than its order, and so cannot warn of them.
-    bits, least, error = ctx.prec - 20, 0, arb(0)
-    if not _is_plain(expect.law):
-        bits, least, error = _ROUGH_BITS + 2, 64, arb((1, -_ROUGH_BITS))
-    if 0 < (cost := expect.number(overhead)()) < t:
-        # An overhead makes steps in the tail, which attempts of random length wear down.
-        attempt = timeout * (1 - expect(_CHANCE, [timeout]))
-        ripple, order = (cost / attempt).min(arb(1)) ** (t / cost), 8 * float(t / cost)
-        if not ripple < arb((1, -bits)):
-            least, error = (
-                (max(least, int(order)), error) if order < most else (least, error + ripple)
-            )
-    if error > 2.0**-8:
-        return NAN
-    tail = first + inverse_laplace(transform, t, bits, least, most)
-    return (tail * arb(1, error.upper())).min(arb(1))
+    for n in range(2, len(transforms) + 1):
+        lost.append((n - 1) * t * lost[-1] - transforms[n - 1])
+        failed.append(lost[-1] + of_restart(n - 1))
+        later = sum(comb(n, j) * failed[n - j] * moments[j] for j in range(1, n))
+        moments.append((n * t * lost[-1] + of_restart(n) + later) / chance)
+    return moments[-1]
 
 
-def _is_plain(law: Law) -> bool:
-    """Whether the survival function is analytic, and has no waves."""
-    (t,) = law.timeouts
-    return all(
-        cell.range(t) == (0, oo) and not expr.has(*_RIPPLING) and is_analytic(expr, t, cell)
-        for expr, cell in law.pieces([Role.BEYOND], t)
+class _PoissonTime(RestartedTime):
+    why_no_tail = (
+        "the tail of Poisson restarts comes from inverting a Laplace transform, which did not "
+        "converge; with corners, point masses, waves or a long overhead it gives 3 digits at most"
     )
 
+    def __init__(self, at: Timeouts, overhead: Expr, near_zero: NearZero, exists: bool) -> None:
+        super().__init__(at, overhead, near_zero)
+        self._exists = exists
 
-@contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except UndecidedError:
-        raise UndecidedError(
-            "the tail of Poisson restarts comes from inverting a Laplace transform, which did "
-            "not converge; with corners, point masses, waves or a long overhead it gives "
-            "3 digits at most"
-        ) from None
-
-
-class _PoissonTime(TotalTime):
-    def __init__(self, expect: Expectations, timeout: Expr, overhead: Expr, bits: int) -> None:
-        # An inversion is as dear as a double integral, and gets as few spare bits.
-        super().__init__(bits, expect.budget(_CHANCE), DOUBLE_INTEGRAL)
-        self._expect, self._timeout, self._overhead = expect, timeout, overhead
-
-    def tail(self, t: Expr) -> arb:
-        with _explained():
-            return super().tail(t)
-
-    def quantile(self, p: Expr) -> arb:
-        with _explained():
-            return super().quantile(p)
-
-    def _mean(self) -> arb:
-        return self._per_restart(self._timeout + self._overhead)
-
-    def _work(self) -> arb:
-        return self._per_restart(self._timeout)
-
-    def _stays_above(self, level: Expr) -> bool:
-        return never_finishes(self._expect.law)
-
-    def _per_restart(self, time: Expr) -> arb:
-        chance = self._expect(_CHANCE, [self._timeout])
-        return INFINITY if chance.is_zero() else self._expect.number(time)() * (1 / chance - 1)
-
-    def _mean_square(self) -> arb:
-        if self._mean() == INFINITY:
+    def moment_with(self, cost: Expr, order: int) -> Number:
+        at = self.at
+        if not self._exists:
             return INFINITY
-        times = (self._expect.number(t)() for t in (self._timeout, self._overhead))
-        return _mean_square(
-            *times, *(self._expect(e, [self._timeout]) for e in (_CHANCE, _WEIGHTED))
-        )
+        if order == 1:
+            return self._mean(at.value(cost))
+        transforms = [at.expect(transform_terms(k), at.rising) for k in range(order)]
+        return _moment(at.number(self.rising), at.value(cost), transforms)
 
-    def _tail(self, t: Expr) -> arb:
-        time, timeout = (self._expect.number(each)().mid() for each in (t, self._timeout))
-        return _tail(self._expect, time, timeout, self._overhead)
+    def _mean(self, cost: arb) -> Number:
+        """τ·(1 - L) is the mean of min(x, R), which rises with τ. So does L, so 1/L falls."""
+        at, rising, falling = self.at, self.rising, self.falling
+        chance = arb(1) if at.is_infinite(falling) else self._chance(falling)
+        restarting = cost * (1 - chance) / chance
+        if at.is_zero(rising):
+            return self._least_work_up_to(falling) + restarting
+        failure = 1 - (chance if rising is falling else self._chance(rising))
+        return at.number(rising) * failure / chance + restarting
+
+    def _least_work_up_to(self, most: arb) -> arb:
+        """A lower bound on τ·(1 - L)/L for all τ up to `most`.
+
+        1 - L is least at `most`. If h bounds the hazard rate, and so the density, up to m, then
+        L/τ <= h + exp(-m/τ)/τ, and that rises with τ up to m.
+        """
+        if most == INFINITY:
+            return arb(0)
+        spans = ((most * multiple).mid() for multiple in _SPANS)
+        hazard = self.near_zero.greatest_hazard
+        rate = min((hazard(m) + (-m / most).exp() / most).upper() for m in spans)
+        return ((1 - self._chance(most)) / rate).lower() if rate < INFINITY else arb(0)
+
+    def _chance(self, timeout: Time) -> Number:
+        """L. It rises with τ, and so does τ²·L' = E[x·exp(-x/τ)], so the ends enclose both."""
+        if self.at.is_exact:
+            return self.at.expect(_CHANCE, [timeout])
+        if not isinstance(timeout, Dual):
+            return self._remembered(_CHANCE, timeout)
+        ball = timeout.value
+        chance, weighted = (
+            self._remembered(terms, ball.lower()).union(self._remembered(terms, ball.upper()))
+            for terms in (_CHANCE, _WEIGHTED)
+        )
+        return timeout.then(chance, weighted / ball**2)
+
+    def _remembered(self, terms: Sequence[Term], timeout: arb) -> arb:
+        return self.at.expect.remembered(terms[0], (timeout,), ctx.prec)
+
+    def unsolved(self, t: Time) -> arb:
+        """It is only estimated, so on an interval of timeouts the bound is 0."""
+        at = self.at
+        if isinstance(self.rising, Dual):
+            raise NotNumeric("the tail of Poisson restarts has no slope in closed form")
+        if not at.is_point:
+            return arb(0)
+        time, timeout = at.number(t).mid(), at.number(self.rising).mid()
+        return PoissonTail(at.expect, time, timeout, self.overhead).value()
+
+    @property
+    def budget(self) -> Budget:
+        return self.at.expect.budget(_CHANCE)
+
+    @property
+    def tail_budget(self) -> Budget:
+        """An inversion is as dear as a double integral, and gets as few spare bits."""
+        return DOUBLE_INTEGRAL
+
+    def stays_above(self, level: Expr) -> bool:
+        return never_finishes(self.at.expect.law)

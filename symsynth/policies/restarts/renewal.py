@@ -1,4 +1,7 @@
-"""Restarts whose mean time is a formula in the mean length of one attempt and its chance."""
+"""Restarts with equal attempts, whose mean time is a formula in the expectations of one attempt.
+
+Those expectations change their formulas at a few timeouts. So ET is derived stretch by stretch.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -10,97 +13,109 @@ from symsynth.core.caching import cached_property
 from symsynth.core.errors import UndecidedError
 from symsynth.core.expressions import BINDERS
 from symsynth.integration.segments import Line, Segment, Unordered
-from symsynth.laws.assembly import Assembler, line_pieces
+from symsynth.laws.assembly import line_pieces
 from symsynth.laws.blocks import density_of
-from symsynth.laws.law import Law
 from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
 from symsynth.optimize.symbolic import Case
-from symsynth.policies.restarts.restarted import Restarted, positive
+from symsynth.policies.policy import Derived
+from symsynth.policies.restarts.restarted import Restarted, require_positive
 from symsynth.policies.stages.curves import cases_of
 from symsynth.regions.assumptions import Undecidable
 from symsynth.regions.cells import Cell
 from symsynth.regions.pieces import Piece, branches, is_smooth
 from symsynth.simplify import short_constant
 
+# The formulas of several sums of expectations, on a stretch of timeouts where each has only one.
+Stretch = tuple[list[Expr], Cell]
+
 
 class Renewal(Restarted):
     """Its formula is a list of segments on the line of τ."""
 
     @abstractmethod
-    def pieces(self, cost: Expr) -> Iterator[Piece]:
-        """The mean time with this cost for each restart, on cells that do not overlap."""
+    def mean_pieces(self, cost: Expr) -> Iterator[Piece]:
+        """The mean time if each restart takes `cost`, on cells that do not overlap."""
 
     @abstractmethod
-    def mean_square_pieces(self, law: Law) -> Iterator[Piece]:
-        """Likewise the mean of the square of the total time."""
+    def mean_square_pieces(self) -> Iterator[Piece]:
+        """Likewise E[T²], with the overhead."""
 
-    def variance_formula(self, law: Law, timeouts: Sequence[Expr]) -> Expr:
-        assemble = Assembler(law, self.taus)
-        if timeouts[0] is oo or (timeouts[0] == 0 and not self.has_limit_at_zero):
-            square = assemble([Term(S.One, (Role.whole(2),))])
-            return oo if square is oo else square - self.means[0] ** 2
-        positive(timeouts)
+    def mean_with(self, cost: Expr) -> Expr:
+        segments = self.segments if cost == self.overhead else self._segments_with(cost)
+        return self._line.piecewise(segments)
+
+    def variance_formula(self, timeouts: Sequence[Expr], derived: Derived) -> Expr:
+        """Stretch by stretch, so that the result is one list of cases."""
+        (timeout,) = timeouts
+        if timeout is oo or (timeout == 0 and not self.has_limit_at_zero):
+            # Only one attempt takes any time.
+            square = self.of(Role.whole(2))
+            return oo if square is oo else square - derived.means[0] ** 2
+        require_positive(timeout)
         pieces = [
             Piece(oo if square is oo else square - mean**2, cell)
-            for square, outer in self.mean_square_pieces(law)
-            for mean, cell in _solved(self.short_time, outer)
+            for square, outer in self.mean_square_pieces()
+            for mean, cell in _branches_if_solved(derived.short_time, outer)
         ]
-        return self.line.piecewise(self.line.in_order(pieces))
+        return self._line.piecewise(self._line.in_order(pieces))
 
-    def formula(self, cost: Expr) -> Expr:
-        is_own = cost == self.model.overhead
-        return self.line.piecewise(self.segments if is_own else self._segments(cost))
+    def gradient(self, expected_time: Expr) -> tuple[Expr, ...]:
+        return (self._line.piecewise(self.slopes),)
 
-    def cases(self, law: Law, *sums: Sequence[Term]) -> list[tuple[list[Expr], Cell]]:
+    def optimal_cases(self, derived: Derived) -> list[Case]:
+        """From the sign of the slope where algebra can follow it, and else from the hazard rate."""
+        law, mean, at_zero = self.law, derived.expected_time, None
+        if mean.has(*BINDERS):
+            return super().optimal_cases(derived)
+        with suppress(UndecidedError):
+            at_zero = self.at_zero(self.overhead)
+        ends, (slope,) = (at_zero, derived.means[0]), derived.gradient
+        by_slope = cases_of(self.tau, mean, slope, ends, law.has_density, law.assumptions)
+        return by_slope or super().optimal_cases(derived)
+
+    def stretches(self, *sums: Sequence[Term]) -> list[Stretch]:
         """The stretches on which each sum of expectations has one formula, with those formulas."""
-        (t,) = self.taus
+        line = self._line
         with suppress(Unordered):
-            line = Line(t, law.assumptions)
-            found = line.together(*(line.segments(line_pieces(law, terms, t)) for terms in sums))
-            if all(is_smooth(expr) for values, _ in found for expr in values):
-                return found
+            each = (line.segments(line_pieces(self.law, terms, self.tau)) for terms in sums)
+            stretches = line.together(*each)
+            if all(is_smooth(expr) for values, _ in stretches for expr in values):
+                return stretches
         # An order of the edges has to be assumed, or an edge is still inside a formula.
-        found = [([], Cell.orthant([t], law.assumptions))]
-        for formula in map(Assembler(law, self.taus), sums):
-            found = [
-                ([*values, e], part) for values, cell in found for e, part in _solved(formula, cell)
+        stretches = [([], Cell.orthant([self.tau], self.law.assumptions))]
+        for formula in map(self.assemble, sums):
+            stretches = [
+                ([*values, value], part)
+                for values, cell in stretches
+                for value, part in _branches_if_solved(formula, cell)
             ]
-        return found
+        return stretches
 
     @cached_property
     def segments(self) -> list[Segment]:
-        return self._segments(self.model.overhead)
-
-    def _segments(self, cost: Expr) -> list[Segment]:
-        return self.line.in_order(list(self.pieces(cost)))
-
-    @cached_property
-    def gradient(self) -> tuple[Expr, ...]:
-        return (self.line.piecewise(self.slopes),)
+        """Of ET."""
+        return self._segments_with(self.overhead)
 
     @cached_property
     def slopes(self) -> list[Segment]:
-        (t,), slopes = self.taus, []
-        for low, high, expr in self.segments:
-            cell = Cell(((t, low, high),), self.law.assumptions)
-            slope = S.NaN if expr is oo else short_constant(-density_of(expr, t), cell)
+        """Of its derivative."""
+        slopes = []
+        for low, high, mean in self.segments:
+            cell = Cell(((self.tau, low, high),), self.law.assumptions)
+            slope = S.NaN if mean is oo else short_constant(-density_of(mean, self.tau), cell)
             slopes.append(Segment(low, high, slope))
         return slopes
 
-    def optimal_cases(self) -> list[Case]:
-        """From the sign of the slope where algebra can follow it, and else from the hazard rate."""
-        (t,), law, first = self.taus, self.law, None
-        if self.expected_time.has(*BINDERS):
-            return super().optimal_cases()
-        with suppress(UndecidedError):
-            first = self.at_zero(self.model.overhead)
-        ends, (slope,) = (first, self.means[0]), self.gradient
-        found = cases_of(t, self.expected_time, slope, ends, law.has_density, law.assumptions)
-        return found or super().optimal_cases()
+    def _segments_with(self, cost: Expr) -> list[Segment]:
+        return self._line.in_order(list(self.mean_pieces(cost)))
+
+    @property
+    def _line(self) -> Line:
+        return Line(self.tau, self.law.assumptions)
 
 
-def _solved(expr: Expr, cell: Cell) -> list[Piece]:
+def _branches_if_solved(expr: Expr, cell: Cell) -> list[Piece]:
     """Its pieces, or the whole of it where an edge cannot be solved for."""
     try:
         return branches(expr, cell)

@@ -1,21 +1,31 @@
-"""The distribution of the total time under restarts, at one exact timeout."""
+"""The total time under restarts, at an exact timeout and as a relaxation on an interval of them.
 
-from collections.abc import Callable
+A longer timeout makes each attempt last longer and the later ones start later, which is its
+`rising` part. It also makes each attempt fail less often, which is its `falling` part. On an
+interval that starts at 0 this alone would give attempts no length, and so a bound of 0. There the
+hazard rate gives a second bound, as `near_zero.py` explains.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
 from functools import partial
+from math import factorial
 
 from flint import arb
-from sympy import Expr, S, exp, log, oo
+from sympy import Expr, S, log, oo
 
-from symsynth.laws.expectations import Expectations
+from symsynth.core.errors import SymsynthError
 from symsynth.laws.never_finishing import never_finishes, stays_above
-from symsynth.laws.roles import Role, Side
+from symsynth.laws.roles import Role
 from symsynth.laws.terms import Term
-from symsynth.numerics.balls import INFINITY
+from symsynth.numerics.balls import INFINITY, NAN
 from symsynth.numerics.budget import Budget
-from symsynth.numerics.duals import power
-from symsynth.numerics.formula import Formula, sign_of_number, value_of
-from symsynth.policies.restarts.attempts import Attempt, Attempts, Cycle, Progress
-from symsynth.policies.stages.visits import alone
+from symsynth.numerics.duals import Number, plus, power, times
+from symsynth.policies.arithmetic import Time, Timeouts
+from symsynth.policies.restarts.attempts import SURVIVAL, Attempt, Attempts, Progress, attempt_terms
+from symsynth.policies.restarts.near_zero import NearZero
+from symsynth.policies.stages.path_time import only
 from symsynth.policies.total_time import TotalTime
 from symsynth.regions.factoring import vanishes
 
@@ -24,95 +34,158 @@ _MORE_THAN_ANY_LIMIT = 2**14
 
 
 class RestartedTime(TotalTime):
-    """From a schedule of attempts."""
+    """Any restarts, with a `rising` timeout that is finite."""
 
-    def __init__(
-        self,
-        expect: Expectations,
-        combined: Callable[[Attempt], Attempts],
-        progress: Callable[[Expr, Cycle], Progress],
-        timeout: Expr,
-        overhead: Expr,
-        bits: int,
-    ) -> None:
-        super().__init__(bits, expect.budget([Term(S.One, (Role.CAPPED,))]))
-        self._expect, self._combined, self._progress = expect, combined, progress
-        self._timeout, self._overhead = timeout, overhead
+    def __init__(self, at: Timeouts, overhead: Expr, near_zero: NearZero) -> None:
+        super().__init__(at)
+        self.overhead, self.near_zero = overhead, near_zero
+        (self.rising,), (self.falling,) = at.rising, at.falling
+        self._starts_at_zero = at.is_zero(self.rising) and not at.is_zero(self.falling)
 
-    def _mean(self) -> arb:
-        return self._combined(partial(self._attempt, self._overhead, False)).time
+    @abstractmethod
+    def moment_with(self, cost: Expr, order: int) -> Number:
+        """E[T^order] if each restart takes `cost`."""
 
-    def _work(self) -> arb:
-        return self._combined(partial(self._attempt, S.Zero, False)).time
+    @abstractmethod
+    def unsolved(self, t: Time) -> Number:
+        """P(T > t) for a finite t."""
 
-    def _mean_square(self) -> arb:
-        return self._combined(partial(self._attempt, self._overhead, True)).square
+    def short_attempts(self) -> Iterator[tuple[arb, arb]]:
+        """Pairs (length, until): for τ up to `falling`, no run outlasts `length` before `until`."""
+        return iter(())
 
-    def _tail(self, t: Expr) -> arb:
-        failed, current, elapsed = self._progress(t, lambda k: self._limit(k) + self._overhead)
-        limit = self._limit(current)
-        is_cut = limit is not oo and sign_of_number(limit - elapsed) != 1
-        tail = self._of(Role.BEYOND, limit if is_cut else elapsed)
+    def moment(self, order: int) -> Number:
+        return self._mean_with(self.overhead) if order == 1 else self.moment_with(self.overhead, order)
+
+    def work(self) -> Number:
+        """A restart is no work, so this is the mean time with free restarts."""
+        return self._mean_with(S.Zero)
+
+    def tail(self, t: Time) -> Number:
+        """From τ = 0, it is also at least exp(-h·t), where h bounds the hazard rate until t."""
+        if self.at.is_infinite(t):
+            return arb(0)
+        tail = self.unsolved(t)
+        if not self._starts_at_zero:
+            return tail
+        lengths = (length for length, until in self.short_attempts() if until >= t)
+        rates = map(self.near_zero.greatest_hazard, lengths)
+        return max([tail.lower(), *((-h * t).exp().lower() for h in rates if h.is_finite())])
+
+    def _mean_with(self, cost: Expr) -> Number:
+        """From τ = 0, it is also at least the integral of that exp(-h·t), as far as h holds."""
+        mean = self.moment_with(cost, 1)
+        if not self._starts_at_zero:
+            return mean
+        bounds = [mean.lower()]
+        for length, until in self.short_attempts():
+            h = self.near_zero.greatest_hazard(length)
+            bound = until if h.is_zero() else (1 - (-times(h, until)).exp()) / h
+            if bound.is_finite() or bound == INFINITY:
+                bounds.append(bound.lower())
+        return max(bounds)
+
+
+class ScheduleTime(RestartedTime):
+    """Restarts whose timeouts are fixed multiples of τ."""
+
+    @abstractmethod
+    def combined(self, attempt: Attempt) -> Number:
+        """The highest moment of all the attempts together."""
+
+    @abstractmethod
+    def progress(self, t: Time) -> Progress:
+        """Where a task that is unsolved at t stands, if each failed attempt took its `cycle`."""
+
+    def cycle(self, factor: Expr) -> Time:
+        """How long the attempt with this multiple of τ takes, at least, to fail and restart."""
+        at = self.at
+        return at.plus(at.scaled(factor, self.rising), at.constant(self.overhead))
+
+    def moment_with(self, cost: Expr, order: int) -> Number:
+        return self.combined(partial(self._attempt, cost, order))
+
+    def unsolved(self, t: Time) -> Number:
+        """The product over the attempts of the chance to outlast the run time that each has had.
+
+        With the shortest cycles, the most attempts have started, each at its earliest. With the
+        longest timeouts, each has run for as long as it can. Both make the product least.
+        """
+        at, (failed, current, elapsed) = self.at, self.progress(t)
+        running = at.lesser(at.scaled(current, self.falling), at.positive_part(elapsed))
+        tail = at.mean_of(Role.BEYOND, running)
         for factor, count in failed.items():
-            tail *= power(self._of(Role.BEYOND, self._limit(factor)), int(count))
+            failure = at.mean_of(Role.BEYOND, at.scaled(factor, self.falling))
+            tail = times(tail, arb(0) if count == math.inf else power(failure, int(count)))
         return tail
+
+    @property
+    def budget(self) -> Budget:
+        return self.at.expect.budget([Term(S.One, (Role.CAPPED,))])
 
     def exact_variance(self) -> Expr | None:
         """The total time is constant only if the run time is."""
-        spread = alone(self._expect, 0, self._bits).exact_variance()
-        return S.Zero if spread is not None and vanishes(spread) else None
+        spread = only(self.at.expect, 0).total_time(self.at).exact_variance()
+        return S.Zero if vanishes(spread) else None
 
-    def _stays_above(self, level: Expr) -> bool:
-        late = _MORE_THAN_ANY_LIMIT * (self._timeout + self._overhead)
-        failed, current, _ = self._progress(late, lambda k: self._limit(k) + self._overhead)
-        if self._limit(current) is not oo:
+    def stays_above(self, level: Expr) -> bool:
+        expect = self.at.expect
+        failed, current, _ = self.progress(_MORE_THAN_ANY_LIMIT * self.cycle(S.One))
+        if current is not oo:
             # Attempts go on for ever, so the chance tends to 0 unless none of them can finish.
             is_fixed = list(failed) == [current]
-            return self._mean() == INFINITY if is_fixed else never_finishes(self._expect.law)
+            return self.moment(1) == INFINITY if is_fixed else never_finishes(expect.law)
         reached = S.One
         for factor, count in failed.items():
-            beyond = [Term(S.One, (Role.BEYOND,))]
-            reached *= self._expect.exactly(beyond, [self._limit(factor)]) ** count
-        return stays_above(self._expect.law, [S.Zero], [S.One], level / reached)
+            reached *= expect.exactly(SURVIVAL, [self.at.scaled(factor, self.rising)]) ** count
+        return stays_above(expect.law, [S.Zero], [S.One], level / reached)
 
-    def _attempt(self, cost: Expr, with_square: bool, factor: Expr) -> Attempts:
-        if (limit := self._limit(factor)) is oo:
-            square = self._of(Role.whole(2), oo) if with_square else None
-            return Attempts(INFINITY, arb(0), self._of(Role.WHOLE, oo), square)
-        length, c = (self._expect.number(time)() for time in (limit, cost))
-        failure = self._of(Role.BEYOND, limit)
-        square = None
-        if with_square:
-            square = self._of(Role.capped(2), limit) + c * (2 * length + c) * failure
-        return Attempts(length + c, failure, self._of(Role.CAPPED, limit) + c * failure, square)
-
-    def _limit(self, factor: Expr) -> Expr:
-        return oo if factor is oo else factor * self._timeout
-
-    def _of(self, role: Role, timeout: Expr) -> arb:
-        if timeout == 0:
-            return arb(int(role.side is Side.BEYOND))
-        return self._expect([Term(S.One, (role,))], [timeout])
+    def _attempt(self, cost: Expr, order: int, factor: Expr) -> Attempts:
+        """E[min(x, τ)] rises with τ and P(x > τ) falls, so each is taken where it is least."""
+        at, restart = self.at, self.at.value(cost)
+        shortest, longest = at.scaled(factor, self.rising), at.scaled(factor, self.falling)
+        failure = at.mean_of(Role.BEYOND, longest)
+        moments = [plus(at.mean_of(Role.CAPPED, shortest), times(restart, failure))]
+        for n in range(2, order + 1):
+            terms = attempt_terms(shortest, cost, n)
+            moments.append(at.expected(at.expect, terms, [shortest], [longest]))
+        return Attempts(plus(at.number(shortest), restart), failure, tuple(moments))
 
 
 class ExponentialTime(TotalTime):
-    """The limit as restarts come ever sooner. `mean` takes the cost of a restart."""
+    """The limit as restarts come ever sooner. `mean_with` takes the cost of a restart."""
 
-    def __init__(self, mean: Callable[[Expr], Expr], cost: Expr, bits: int, budget: Budget) -> None:
-        super().__init__(bits, budget)
-        self._mean_with, self._scale = mean, mean(cost)
+    def __init__(
+        self, at: Timeouts, mean_with: Callable[[Expr], Expr], overhead: Expr, budget: Budget
+    ) -> None:
+        super().__init__(at)
+        self._mean_with, self._budget = mean_with, budget
+        self._mean = self._limit(overhead)
 
-    def _mean(self) -> arb:
-        return Formula(self._scale)()
+    def moment(self, order: int) -> arb:
+        return NAN if self._mean is None else self.at.value(factorial(order) * self._mean**order)
 
-    def _work(self) -> arb:
-        return Formula(self._mean_with(S.Zero))()
+    def work(self) -> arb:
+        work = self._limit(S.Zero)
+        return NAN if work is None else self.at.value(work)
 
-    def _mean_square(self) -> arb:
-        return Formula(2 * self._scale**2)()
+    def tail(self, t: Time) -> arb:
+        if self._mean == 0 or self.at.is_infinite(t):
+            return arb(0)
+        return arb(1) if self._mean is oo else (-self.at.number(t) / self.moment(1)).exp()
 
-    def _tail(self, t: Expr) -> arb:
-        return arb(0) if self._scale == 0 else Formula(exp(-t / self._scale))()
+    @property
+    def budget(self) -> Budget:
+        return self._budget
 
-    def quantile(self, p: Expr) -> arb:
-        return INFINITY if self._scale is oo else value_of(-self._scale * log(1 - p), self._bits)
+    def exact_quantile(self, p: Expr) -> Expr:
+        return oo if self._mean is oo else self._mean * -log(1 - p)
+
+    def _limit(self, cost: Expr) -> Expr | None:
+        """Where there is no limit, a user is told why, and a search gets None and goes on."""
+        try:
+            return self._mean_with(cost)
+        except SymsynthError:
+            if self.at.is_exact:
+                raise
+            return None

@@ -32,10 +32,12 @@ Position = tuple[Expr, ...]
 
 @dataclass(frozen=True)
 class PathLaw(Law):
-    """Its formulas are in `symbols`. Of `timeouts`, each stands for the duration of its phase."""
+    """A law whose roles are those of phases. Each of `timeouts` is the duration of its phase."""
 
+    # The law of the run times.
     base: Law
     phases: tuple[Phase, ...]
+    # The symbols in the durations, of which its formulas are functions.
     symbols: tuple[Symbol, ...]
     # The variable of integration along a phase.
     elapsed: Symbol
@@ -45,7 +47,7 @@ class PathLaw(Law):
     def expect(self, roles: Sequence[Role]) -> list[Factorization]:
         if (roles := tuple(roles)) not in self._expected:
             self._methods[roles] = []
-            self._expected[roles] = (self._slope if Role.AT in roles else self._expect)(roles)
+            self._expected[roles] = self._slope(roles) if Role.AT in roles else self._expect(roles)
         return self._expected[roles]
 
     def may_jump_in(self, n: int) -> bool:
@@ -56,21 +58,28 @@ class PathLaw(Law):
         return list(dict.fromkeys(self._methods[tuple(roles)]))
 
     def _expect(self, roles: tuple[Role, ...]) -> list[Factorization]:
+        """The chance of reaching a phase, or a moment of the time spent in it.
+
+        Independent factors of the law that the phase does not run give their survival function at
+        its start. Those that it runs are integrated along it together.
+        """
         start = idle = (S.Zero,) * len(self.variables)
         for phase, role in zip(self.phases, roles, strict=False):
-            start = advanced(start, *phase) if role.side is Side.BEYOND else start
+            if role.side is Side.BEYOND:
+                start = advanced(start, *phase)
         is_timed = bool(roles) and roles[-1].power > 0
         rates = self.phases[len(roles) - 1].rates if is_timed else idle
         running = {v for v, rate in zip(self.variables, rates, strict=True) if rate != 0}
-        found, cell = [], Cell.orthant(list(self.symbols), self.assumptions)
+        products, cell = [], Cell.orthant(list(self.symbols), self.assumptions)
         for weight, factors in self.description:
             moving = [f for f in factors if not running.isdisjoint(f[0][1].variables)]
             parts = [self._at(f, start, cell) for f in factors if f not in moving]
-            parts += [self._time(moving, start, roles, cell)] if is_timed else []
+            if is_timed:
+                parts.append(self._time(moving, start, roles, cell))
             if len(self.symbols) == 1:
                 parts = [reduce(_product, parts)]
-            found.append(Factorization(weight, tuple(map(tuple, parts))))
-        return found
+            products.append(Factorization(weight, tuple(map(tuple, parts))))
+        return products
 
     def _time(
         self, factors: list[Factor], start: Position, roles: tuple[Role, ...], cell: Cell
@@ -81,7 +90,7 @@ class PathLaw(Law):
         running = [i for i, rate in enumerate(rates) if rate != 0]
         if not running:
             return [Piece(duration**n, cell)]
-        if not running[1:]:
+        if len(running) == 1:
             (i,), (factor,) = running, factors
             end = advanced(start, rates, duration)
             # The time is (u - start)/rate, where u is the run time kept between start and end.
@@ -93,9 +102,9 @@ class PathLaw(Law):
             return multiply(merged(pieces), rates[i] ** -n)
         methods = self.engine.integrator.methods
         before = len(methods)
-        found = self._side_by_side(factors, start, Phase(rates, duration), n, cell)
+        pieces = self._side_by_side(factors, start, Phase(rates, duration), n, cell)
         self._methods[roles] += methods[before:]
-        return found
+        return pieces
 
     def _side_by_side(
         self, factors: list[Factor], start: Position, phase: Phase, n: int, cell: Cell
@@ -116,9 +125,9 @@ class PathLaw(Law):
         # By parts, since the derivative of the survival function is one integral simpler.
         density = merged(Piece(density_of(expr, s), part) for expr, part in pieces)
         outlasted = [] if duration is oo else multiply(survival(duration, cell), duration**n)
-        found = merged([*over(multiply(density, s**n)), *outlasted])
+        by_parts = merged([*over(multiply(density, s**n)), *outlasted])
         integrator.methods.append("integration by parts")
-        return found
+        return by_parts
 
     def _between(
         self,
@@ -129,57 +138,60 @@ class PathLaw(Law):
         end: Position,
         roles: tuple[Role, ...],
     ) -> list[Piece]:
-        """Along one axis, a difference of two of the law's own expectations."""
+        """E[min(x_i, end)^power - min(x_i, start)^power], where the others outlast their places."""
         cell, capped = Cell.orthant(list(self.symbols), self.assumptions), Role.capped(power)
         role = Role.whole(power) if end[i] is oo else capped
-        found = self._at(factor, end, cell, {i: role})
+        to_end = self._at(factor, end, cell, {i: role})
         self._methods[roles] += self.base.methods(_roles(end, {i: role}), self.variables[i])
         if start[i] == 0:
-            return found
-        return merged([*found, *multiply(self._at(factor, start, cell, {i: capped}), -S.One)])
+            return to_end
+        return merged([*to_end, *multiply(self._at(factor, start, cell, {i: capped}), -S.One)])
 
     def _at(
-        self, factor: Factor, position: Position, cell: Cell, own: dict[int, Role] | None = None
+        self, factor: Factor, position: Position, cell: Cell, other: dict[int, Role] | None = None
     ) -> list[Piece]:
-        """The chance that the factor's run times outlast `position`, apart from `own` roles."""
-        roles = dict(zip(self.variables, _roles(position, own or {}), strict=True))
+        """The chance that the factor's run times outlast `position`. Some may have `other` roles."""
+        roles = dict(zip(self.variables, _roles(position, other or {}), strict=True))
         place = dict(zip(self.base.timeouts, position, strict=True))
-        found = []
+        pieces = []
         for piece in _disjoint(self.base.of_factor(factor, roles)):
             for share, part in _where(piece.cell, place, cell):
                 value = _value(piece, place)
                 if value in INFINITIES and share != 1:
                     raise UndecidedError("the path meets an edge that could not be solved for")
                 value *= share
-                found += [Piece(value, part)] if is_smooth(value) else cut(value, part)
-        return merged(found)
+                pieces += [Piece(value, part)] if is_smooth(value) else cut(value, part)
+        return merged(pieces)
 
     def _slope(self, roles: tuple[Role, ...]) -> list[Factorization]:
         """Minus the derivative in the duration of the phase whose role is AT."""
-        t, found = self.timeouts[roles.index(Role.AT)], []
+        t, products = self.timeouts[roles.index(Role.AT)], []
         outlasted = [Role.BEYOND if role == Role.AT else role for role in roles]
         for weight, factors in self.expect(outlasted):
             for n, pieces in enumerate(factors):
                 finite = (piece for piece in pieces if piece.expr not in INFINITIES)
                 if slopes := tuple(merged(Piece(density_of(e, t), cell) for e, cell in finite)):
-                    found.append(Factorization(weight, (*factors[:n], slopes, *factors[n + 1 :])))
-        return found
+                    changed = (*factors[:n], slopes, *factors[n + 1 :])
+                    products.append(Factorization(weight, changed))
+        return products
 
 
 def _is_a_density(factor: Factor) -> bool:
-    """A given one, so that its survival function is continuous and falls to zero."""
+    """Whether it is a defined density, whose survival function is continuous and falls to zero."""
     return not any(part.may_have_steps or part.expr.has(AppliedUndef) for _, part in factor)
 
 
-def _roles(position: Position, own: dict[int, Role]) -> list[Role]:
-    return [own.get(i, Role.ANY if u == 0 else Role.BEYOND) for i, u in enumerate(position)]
+def _roles(position: Position, other: dict[int, Role]) -> list[Role]:
+    return [other.get(i, Role.ANY if u == 0 else Role.BEYOND) for i, u in enumerate(position)]
 
 
 def _value(piece: Piece, place: dict[Symbol, Expr]) -> Expr:
-    """On the edge of its cell, a formula stands for its limit."""
+    """A piece's formula at `place`. On the edge of its cell, it stands for its limit."""
     expr, cell = piece
-    if expr in INFINITIES or is_defined(value := substitute(expr, place)):
-        return expr if expr in INFINITIES else value
+    if expr in INFINITIES:
+        return expr
+    if is_defined(value := substitute(expr, place)):
+        return value
     for t, low, _ in reversed(cell.bounds):
         if t in symbols_of(expr) and substitute(low, place) == place[t]:
             line = replace(cell, bounds=tuple(b for b in cell.bounds if b[0] == t))
@@ -187,9 +199,9 @@ def _value(piece: Piece, place: dict[Symbol, Expr]) -> Expr:
     raise UndecidedError("the survival function has no formula along the path")
 
 
-def _where(own: Cell, place: dict[Symbol, Expr], cell: Cell) -> list[Piece]:
-    """The parts of `cell` on which `place` lies in `own`."""
-    inside = on_its_cell(Piece(S.One, own))
+def _where(region: Cell, place: dict[Symbol, Expr], cell: Cell) -> list[Piece]:
+    """The parts of `cell` on which `place` lies in `region`."""
+    inside = on_its_cell(Piece(S.One, region))
     return [Piece(S.One, cell)] if inside == 1 else cut(substitute(inside, place), cell)
 
 
@@ -204,11 +216,12 @@ def _disjoint(pieces: Sequence[Piece]) -> Sequence[Piece]:
 
 
 def _product(left: Sequence[Piece], right: Sequence[Piece]) -> list[Piece]:
+    """The product of two sums of pieces. An infinite time counts only where it has a chance."""
     if any(piece.expr in INFINITIES for piece in right):
         left = _disjoint(left)
     return merged(
         Piece(other if other in INFINITIES else share * expr * other, part)
         for expr, cell in left
-        for other, own in right
-        for share, part in _where(own, {}, cell)
+        for other, region in right
+        for share, part in _where(region, {}, cell)
     )

@@ -1,4 +1,8 @@
-"""The mean total time along one timeout, ready to be minimised."""
+"""The mean total time along one timeout, ready to be minimised.
+
+ET is the time before the switch, which rises with the timeout, plus the time after it, which falls.
+A `Curve` keeps the two apart, since their values at opposite ends of an interval bound ET on it.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -40,27 +44,30 @@ def along(
     terms: Sequence[Term],
     ends: tuple[Expr, Expr],
     values: Mapping[Symbol, Expr],
-    before: int,
+    rising: int,
 ) -> Curve:
-    """Timeout n. So many terms are the time `before` the switch, and the others come after it."""
+    """The curve in timeout n, with `values` for any parameters.
+
+    The first `rising` terms are the time before the switch. `ends` are ET at 0 and at ∞.
+    """
     t = law.timeouts[n]
-    line = Line(t, Assumptions(()))
+    line, has_parameters = Line(t, Assumptions(())), bool(law.assumptions.witnesses[0])
 
     def pieces(chosen: Sequence[Term]) -> list[Piece]:
-        if not law.assumptions.witnesses[0]:
+        if not has_parameters:
             return line_pieces(law, chosen, t)
-        found = []
+        with_values = []
         for expr, cell in line_pieces(law, chosen, t):
             bounds = ((t, *(substitute(end, values) for end in cell.range(t))),)
             valued = replace(cell, bounds=bounds, assumptions=line.assumptions)
-            found.append(Piece(substitute(expr, values), valued))
-        return found
+            with_values.append(Piece(substitute(expr, values), valued))
+        return with_values
 
     finite = [term for term in terms if term.factor is not oo]
     return Curve(
         t,
-        line.segments(pieces(terms[:before]), tidied=False),
-        line.segments(pieces(terms[before:]), tidied=False),
+        line.segments(pieces(terms[:rising]), tidied=False),
+        line.segments(pieces(terms[rising:]), tidied=False),
         # What cancels in the tidy slope need not be enclosed twice.
         line.segments(pieces(slope(finite, n))),
         ends,

@@ -1,47 +1,45 @@
-"""The optimum over all timeouts: by recursion for independent times, else by search."""
+"""The least mean of the paper's policy with three or more algorithms.
 
-import math
-from collections.abc import Callable, Sequence
+If the times are independent, what follows algorithm n matters only through its mean V_(n+1). So
+V_n = min over τ of E[min(x_n, τ)] + P(x_n > τ)·(overhead + V_(n+1)), which is a backward recursion
+of searches along one timeout. Dependent times need a search over all timeouts at once.
+"""
 
 from flint import arb
-from sympy import Expr, S, Symbol, oo
+from sympy import Expr, oo
 
-from symsynth.core.expressions import symbols_of
 from symsynth.laws.expectations import Expectations
 from symsynth.laws.law import Law
 from symsynth.laws.roles import Role
-from symsynth.laws.time_scales import SHARES, marginal_quantiles
 from symsynth.numerics.balls import INFINITY, precision, to_rational
 from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import value_of
 from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, global_minimum
-from symsynth.optimize.search import Effort, search
-from symsynth.optimize.space import Axis, Quantity, SearchSpace
-from symsynth.policies.stages import visits
+from symsynth.optimize.space import Effort
 from symsynth.policies.stages.curves import pair, stage_then
 from symsynth.policies.stages.path import Path
-from symsynth.policies.stages.relaxation import PathRelaxation
+from symsynth.policies.stages.path_search import PathSearch
+from symsynth.policies.stages.path_time import Timetable
 
 # The mean of the later stages is known to this many more bits, so that it breaks no tie.
 SPARE_BITS = 48
+# Each stage's error in the mean of the rest passes on to the stages before it.
+_BITS_PER_STAGE = 4
 
 
-def minimized(law: Law, overhead: Expr, bits: int, budget: Budget) -> Minimum:
-    """For three or more algorithms."""
+def by_recursion(law: Law, overhead: Expr, bits: int, budget: Budget) -> Minimum:
+    """For independent times. Each stage gets an equal share of the certificate's gap."""
     count = len(law.variables)
-    if not law.is_independent:
-        return searched(law, overhead, count, bits, Effort())
-    # Each stage's error in the mean of the rest passes on to the stages before it.
-    spare = bits + 4 * count + (0 if budget.needs_quadrature else SPARE_BITS)
-    found = alone(law, count - 1, spare)
+    working = bits + _BITS_PER_STAGE * count + (0 if budget.needs_quadrature else SPARE_BITS)
+    best = alone(law, count - 1, working)
     for n in reversed(range(count - 1)):
-        found = preceded(law, n, found, overhead, spare, CERTIFIED_GAP / count, bits)
-    return found
+        best = preceded(law, n, best, overhead, working, CERTIFIED_GAP / count, bits)
+    return best
 
 
 def alone(law: Law, n: int, bits: int) -> Minimum:
     """Algorithm n with nothing after it."""
-    exact = law.constant((*[Role.ANY] * n, Role.WHOLE))
+    exact = _mean(law, n)
     mean = value_of(exact, bits)
     with precision(bits):
         return Minimum(((),), mean, mean, True, mean.lower(), None, exact=exact)
@@ -50,70 +48,58 @@ def alone(law: Law, n: int, bits: int) -> Minimum:
 def preceded(
     law: Law, n: int, rest: Minimum, overhead: Expr, bits: int, gap: float, tie_bits: int
 ) -> Minimum:
-    """One step of the backward recursion V_n = min of E[min(x_n, τ)] + S_n(τ)·V_{n+1}."""
-    value = to_rational(rest.value) if rest.exact is None else rest.exact
-    found = global_minimum(stage_then(law, n, value, overhead), bits, gap, tie_bits)
-    unused = (oo,) * len(rest.places[0])
-    places = [
-        (t, *tail)
-        for i, (t,) in enumerate(found.places)
-        for tail in ([unused] if t is oo else rest.places[: 1 if i else None])
-    ]
-    lower_bound = found.lower_bound if found.value == INFINITY else None
-    if found.value != INFINITY and found.lower_bound is not None and rest.lower_bound is not None:
-        # Shrinking V_{n+1} by a factor shrinks no value of the curve by more than that factor.
-        with precision(128):
-            shrink = rest.lower_bound / value_of(value, 128) if value is not oo else arb(1)
-            lower_bound = (found.lower_bound * shrink.min(arb(1))).lower()
-    skipped = found.places[0] == (0,)
+    """One step of the recursion: the best timeout for algorithm n, with `rest` after it."""
+    rest_mean = to_rational(rest.value) if rest.exact is None else rest.exact
+    stage = global_minimum(stage_then(law, n, rest_mean, overhead), bits, gap, tie_bits)
+    is_skipped = stage.places[0] == (0,)
     return Minimum(
-        tuple(places),
-        found.value,
-        min(rest.single, value_of(law.constant((*[Role.ANY] * n, Role.WHOLE)), bits), key=arb.mid),
-        found.flat and rest.flat,
-        lower_bound,
-        found.reason or rest.reason,
-        exact=rest.exact if skipped else found.exact,
-        steps=(*found.steps, *rest.steps),
+        _places(stage, rest),
+        stage.value,
+        min(rest.single, value_of(_mean(law, n), bits), key=arb.mid),
+        stage.flat and rest.flat,
+        _lower_bound(stage, rest, rest_mean),
+        stage.reason or rest.reason,
+        exact=rest.exact if is_skipped else stage.exact,
+        steps=(*stage.steps, *rest.steps),
     )
 
 
-def searched(law: Law, overhead: Expr, count: int, bits: int, effort: Effort) -> Minimum:
-    """The first `count` algorithms of the law, whose times depend on each other."""
-    expect, inside = Expectations(law), visits.total_time([S.One] * (count - 1), overhead)
+def _places(stage: Minimum, rest: Minimum) -> tuple[tuple[Expr, ...], ...]:
+    """The tied timeouts. Ties of the rest are listed only after the stage's first choice."""
+    places = []
+    for i, (t,) in enumerate(stage.places):
+        if t is oo:
+            places.append((oo,) * (1 + len(rest.places[0])))
+        else:
+            endings = rest.places if i == 0 else rest.places[:1]
+            places += [(t, *ending) for ending in endings]
+    return tuple(places)
+
+
+def _lower_bound(stage: Minimum, rest: Minimum, rest_mean: Expr) -> arb | None:
+    """A bound for all timeouts, from the stage's bound for a rest whose mean is `rest_mean`.
+
+    The rest may do better than that, but only by the factor that its own bound leaves open. No
+    term of the recursion is negative, so the whole then shrinks by no more than that factor.
+    """
+    if stage.value == INFINITY:
+        return stage.lower_bound
+    if stage.lower_bound is None or rest.lower_bound is None:
+        return None
+    with precision(128):
+        shrink = arb(1) if rest_mean is oo else rest.lower_bound / value_of(rest_mean, 128)
+        return (stage.lower_bound * shrink.min(arb(1))).lower()
+
+
+def by_search(law: Law, overhead: Expr, count: int, bits: int, effort: Effort) -> Minimum:
+    """For the first `count` algorithms of the law, whose times may depend on each other."""
+    expect, taus = Expectations(law), law.timeouts[: count - 1]
+    timetable = Timetable(Path.in_turn(taus, overhead), taus, expect)
+    setup = PathSearch(expect, timetable, timetable.total_time)
     if count == 2:
-        means = law.constant((Role.WHOLE,)), law.constant((Role.ANY, Role.WHOLE))
-        return global_minimum(pair(law, inside, means, {}), bits)
-    taus, budget = law.timeouts[: count - 1], expect.budget(inside)
-    path = Path.in_turn(taus, overhead)
-
-    def value(timeouts: Sequence[Expr], bits: int) -> arb:
-        return visits.StagedTime(expect, expect, path.at(taus, timeouts), bits).mean()
-
-    relaxed = PathRelaxation(path, taus, expect, expect).mean
-    own = axes(expect, path, taus, [expect.breakpoints(inside, t) for t in taus])
-    mean = Quantity(value, relaxed, budget, not law.has_density)
-    return search(SearchSpace(mean, own, None, unused_timeouts(path, taus)), bits, effort)
+        return global_minimum(pair(law, setup.terms, (_mean(law, 0), _mean(law, 1)), {}), bits)
+    return setup.least(setup.mean, bits, effort)
 
 
-def axes(
-    expect: Expectations, path: Path, taus: Sequence[Symbol], breakpoints: Sequence[Sequence[Expr]]
-) -> list[Axis]:
-    """Each timeout spans the times of the algorithm that it limits."""
-    found = []
-    for t, edges in zip(taus, breakpoints, strict=True):
-        n, scale = path.limited_by(t)
-        times = marginal_quantiles(expect, n, SHARES if taus[1:] else SHARES[1::2])
-        found.append(Axis([time / float(scale) for time in times], edges))
-    return found
-
-
-def unused_timeouts(path: Path, taus: Sequence[Symbol]) -> Callable[[Sequence[float]], list[int]]:
-    """Given timeouts, those that first appear after a phase without end."""
-    first = [next(k for k, d in enumerate(path.durations) if t in symbols_of(d)) for t in taus]
-
-    def unused(timeouts: Sequence[float]) -> list[int]:
-        endless = [k for k, t in zip(first, timeouts, strict=True) if t == math.inf]
-        return [n for n, k in enumerate(first) if endless and k >= min(endless)]
-
-    return unused
+def _mean(law: Law, n: int) -> Expr:
+    return law.constant((*[Role.ANY] * n, Role.WHOLE))

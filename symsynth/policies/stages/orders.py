@@ -1,4 +1,9 @@
-"""Which algorithms to run, and in what order."""
+"""Which algorithms to run, and in what order.
+
+Orders grow at the front, one algorithm at a time. What follows an independent algorithm matters
+only through its mean, so the best orders of a set end in the best orders of the rest. Dependent
+times have no such shortcut: every order is searched, and lower bounds rule most of them out.
+"""
 
 import math
 
@@ -9,10 +14,12 @@ from symsynth.laws.law import Law
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.guard import guarded
 from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum
-from symsynth.optimize.search import BOXES_GAP, Effort
-from symsynth.policies.policy import Ranked
-from symsynth.policies.stages.minimizing import SPARE_BITS, alone, preceded, searched
+from symsynth.optimize.space import Effort
+from symsynth.optimize.search import BOXES_GAP
+from symsynth.policies.optional import Ranked
+from symsynth.policies.stages.minimizing import SPARE_BITS, alone, by_search, preceded
 
+# With more algorithms than these, only the best few orders of each length are grown further.
 EXHAUSTIVE_INDEPENDENT, EXHAUSTIVE_DEPENDENT = 6, 4
 _BEAM = 4
 _QUICK, _THOROUGH = Effort(60, 2, 100, BOXES_GAP / 2), Effort(gap=BOXES_GAP / 2)
@@ -23,70 +30,85 @@ Order = tuple[int, ...]
 def best_orders(
     law: Law, overhead: Expr, count: int, bits: int, progress: bool
 ) -> tuple[list[Ranked], bool]:
-    """The best few, and whether it is proven that no other is better.
+    """The best few, and whether it is proven that no other is better."""
+    orders = _Orders(law, overhead, count, bits)
+    orders.grow(progress)
+    if orders.is_exhaustive and not law.is_independent:
+        orders.settle()
+    is_proven = orders.is_exhaustive and not any(map(orders.is_open, orders.minima))
+    best = orders.ranked(list(orders.minima))[:count]
+    return [(order, orders.minima[order]) for order in best], is_proven
 
-    Orders grow at the front, one by one.
-    """
-    total = len(law.variables)
-    independent = law.is_independent
-    exhaustive = total <= (EXHAUSTIVE_INDEPENDENT if independent else EXHAUSTIVE_DEPENDENT)
-    found: dict[Order, Minimum] = {}
+
+class _Orders:
+    """The minimum of each order that has been tried."""
+
+    def __init__(self, law: Law, overhead: Expr, count: int, bits: int) -> None:
+        self._law, self._overhead, self._count, self._bits = law, overhead, count, bits
+        most = EXHAUSTIVE_INDEPENDENT if law.is_independent else EXHAUSTIVE_DEPENDENT
+        self.is_exhaustive = len(law.variables) <= most
+        self.minima: dict[Order, Minimum] = {}
+
+    def grow(self, progress: bool) -> None:
+        algorithms = range(len(self._law.variables))
+        self.minima |= {(n,): self._minimum((n,), _QUICK) for n in algorithms}
+        endings = list(self.minima)
+        for length in range(2, len(algorithms) + 1):
+            longer = [(n, *order) for order in endings for n in algorithms if n not in order]
+            for order in with_progress(longer, f"orders of {length}", progress):
+                self.minima[order] = self._minimum(order, _QUICK)
+            endings = self._worth_growing(longer)
+
+    def settle(self) -> None:
+        """Search again, with full effort, the orders that the quick bounds did not rule out."""
+        for order in sorted(filter(self.is_open, self.minima), key=self._value):
+            if self.is_open(order):
+                self.minima[order] = self._minimum(order, _THOROUGH)
+
+    def is_open(self, order: Order) -> bool:
+        """Whether it may have better timeouts than those found, which would be in the ranking."""
+        best = self.minima[order]
+        if best.reason is None:
+            return False
+        if best.lower_bound is None:
+            return True
+        return not best.lower_bound >= self._value_to_beat(order) * (1 - BOXES_GAP)
+
+    def ranked(self, orders: list[Order]) -> list[Order]:
+        """The best first, without those that skip or never leave a stage and so are shorter."""
+        useful = [
+            order
+            for order in orders
+            if self.minima[order].value < INFINITY
+            and all(t not in (0, oo) for t in self.minima[order].places[0])
+        ]
+        return sorted(useful, key=lambda order: (self._value(order), len(order), order))
 
     @guarded
-    def solve(order: Order, effort: Effort = _QUICK) -> Minimum:
+    def _minimum(self, order: Order, effort: Effort) -> Minimum:
+        law, overhead, bits = self._law, self._overhead, self._bits
         if len(order) == 1:
             return alone(law, order[0], bits + SPARE_BITS)
-        if independent:
-            return preceded(
-                law, order[0], found[order[1:]], overhead, bits + SPARE_BITS, CERTIFIED_GAP, bits
-            )
-        law_of_order, effort = law.starting_with(order), effort._replace(ceiling=ceiling(order))
-        return searched(law_of_order, overhead, len(order), bits, effort)
+        if law.is_independent:
+            rest = self.minima[order[1:]]
+            return preceded(law, order[0], rest, overhead, bits + SPARE_BITS, CERTIFIED_GAP, bits)
+        effort = effort._replace(ceiling=self._value_to_beat(order))
+        return by_search(law.starting_with(order), overhead, len(order), bits, effort)
 
-    def ceiling(order: Order) -> float:
-        """What an order has to beat to be in the ranking."""
-        rivals = _ranked([other for other in found if other != order], found)[count - 1 : count]
-        return float(found[rivals[0]].value) if rivals else math.inf
+    def _worth_growing(self, orders: list[Order]) -> list[Order]:
+        if not self.is_exhaustive:
+            return self.ranked(orders)[:_BEAM]
+        if not self._law.is_independent:
+            return orders
+        by_set: dict[frozenset[int], list[Order]] = {}
+        for order in self.ranked(orders):
+            by_set.setdefault(frozenset(order), []).append(order)
+        return [order for group in by_set.values() for order in group[: self._count]]
 
-    def is_open(order: Order) -> bool:
-        own = found[order]
-        if own.reason is None or own.lower_bound is None:
-            return own.reason is not None
-        return not own.lower_bound >= ceiling(order) * (1 - BOXES_GAP)
+    def _value_to_beat(self, order: Order) -> float:
+        """That of the last place in the ranking of the other orders."""
+        rivals = self.ranked([other for other in self.minima if other != order])
+        return self._value(rivals[self._count - 1]) if len(rivals) >= self._count else math.inf
 
-    found |= {(n,): solve((n,)) for n in range(total)}
-    level = list(found)
-    for length in range(2, total + 1):
-        longer = [(n, *order) for order in level for n in range(total) if n not in order]
-        for order in with_progress(longer, f"orders of {length}", progress):
-            found[order] = solve(order)
-        level = longer
-        if independent or not exhaustive:
-            # What follows an independent algorithm matters only through its mean, so the best
-            # orders end in the best orders of the rest.
-            useful = _ranked(longer, found)
-            level = _best_of_each_set(useful, count) if exhaustive else useful[:_BEAM]
-    if exhaustive and not independent:
-        # The quick bounds have pruned most orders. The others may still hide a better plan.
-        for order in sorted(filter(is_open, found), key=lambda order: float(found[order].value)):
-            if is_open(order):
-                found[order] = solve(order, _THOROUGH)
-    best = _ranked(list(found), found)[:count]
-    return [(order, found[order]) for order in best], exhaustive and not any(map(is_open, found))
-
-
-def _ranked(orders: list[Order], found: dict[Order, Minimum]) -> list[Order]:
-    """Without those that skip or never leave a stage, which are shorter orders in disguise."""
-    useful = [
-        order
-        for order in orders
-        if found[order].value < INFINITY and all(t not in (0, oo) for t in found[order].places[0])
-    ]
-    return sorted(useful, key=lambda order: (float(found[order].value), len(order), order))
-
-
-def _best_of_each_set(orders: list[Order], count: int) -> list[Order]:
-    groups: dict[frozenset[int], list[Order]] = {}
-    for order in orders:
-        groups.setdefault(frozenset(order), []).append(order)
-    return [order for group in groups.values() for order in group[:count]]
+    def _value(self, order: Order) -> float:
+        return float(self.minima[order].value)

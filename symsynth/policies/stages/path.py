@@ -10,7 +10,8 @@ from typing import NamedTuple
 from sympy import Add, Expr, S, Symbol, oo
 
 from symsynth.core.expressions import derivative, substitute, symbols_of
-from symsynth.numerics.formula import sign_of_number
+from symsynth.regions.assumptions import Assumptions
+from symsynth.regions.signs import NONNEGATIVE
 
 
 class Phase(NamedTuple):
@@ -33,32 +34,39 @@ class Path:
 
     @classmethod
     def in_turn(cls, timeouts: Sequence[Expr], overhead: Expr = S.Zero) -> "Path":
-        """The paper's staircase."""
+        """The paper's staircase: each algorithm alone, for its timeout."""
         axes = range(len(timeouts) + 1)
-        rates = (tuple(S(int(i == n)) for i in axes) for n in axes)
+        rates = (tuple(S.One if i == n else S.Zero for i in axes) for n in axes)
         return cls(tuple(map(Phase, rates, (*timeouts, oo))), overhead)
 
     @property
     def durations(self) -> list[Expr]:
-        """Of all phases but the last."""
-        return [phase.duration for phase in self.phases[:-1]]
+        """Of all phases, and so ending with ∞."""
+        return [phase.duration for phase in self.phases]
+
+    def lasting(self, durations: Sequence[Expr]) -> "Path":
+        """The same phases with other durations."""
+        pairs = zip(self.phases, durations, strict=True)
+        return replace(self, phases=tuple(Phase(phase.rates, d) for phase, d in pairs))
 
     def at(self, taus: Sequence[Symbol], timeouts: Sequence[Expr]) -> "Path":
         values = dict(zip(taus, timeouts, strict=True))
-        phases = (Phase(rates, substitute(duration, values)) for rates, duration in self.phases)
-        return replace(self, phases=tuple(phases))
+        return self.lasting([substitute(duration, values) for duration in self.durations])
 
     def timeline(self) -> Iterator[tuple[Phase, Expr, tuple[Expr, ...]]]:
         """Each phase that is run, switches too, with the clock and the run times at its start."""
-        idle = Phase((S.Zero,) * len(self.phases[0].rates), self.overhead)
-        clock, position = S.Zero, idle.rates
-        for own in (phase for phase in self.phases if phase.duration != 0):
-            for phase in (own, idle) if self.overhead != 0 else (own,):
-                yield phase, clock, position
-                if phase.duration is oo:
-                    return
-                clock += phase.duration
-                position = advanced(position, phase.rates, phase.duration)
+        switch = Phase((S.Zero,) * len(self.phases[0].rates), self.overhead)
+        clock, position = S.Zero, switch.rates
+        for phase in self.phases:
+            if phase.duration == 0:
+                continue
+            yield phase, clock, position
+            if phase.duration is oo:
+                return
+            clock, position = clock + phase.duration, advanced(position, *phase)
+            if self.overhead != 0:
+                yield switch, clock, position
+                clock += self.overhead
 
     def limited_by(self, t: Symbol) -> tuple[int, Expr]:
         """An algorithm of the first phase with this timeout, and the run time it gets per t."""
@@ -67,15 +75,28 @@ class Path:
         n = max(n for n, rate in enumerate(rates) if rate != 0)
         return n, rates[n] * derivative(timed[0].duration, t)
 
-    def position(self, t: Expr) -> tuple[Expr, ...]:
-        """u(t), where every duration is a number."""
-        for phase, clock, position in self.timeline():
-            if sign_of_number(t - clock) != 1:
-                return position
-            if phase.duration is oo or sign_of_number(clock + phase.duration - t) == 1:
-                break
-        return advanced(position, phase.rates, t - clock)
+    def only_delays(self, taus: Sequence[Symbol], assumptions: Assumptions) -> bool:
+        """Whether no phase with a timeout runs any algorithm faster than a later phase does.
+
+        Shortening such a phase then leaves every u_i(t) at least as great, so timeouts of 0 are
+        the best for every task.
+        """
+        for k, phase in enumerate(self.phases):
+            if symbols_of(phase.duration).isdisjoint(taus):
+                continue
+            for later in self.phases[k + 1 :]:
+                gains = (b - a for a, b in zip(phase.rates, later.rates, strict=True))
+                if not all(assumptions.signs(gain) <= NONNEGATIVE for gain in gains):
+                    return False
+        return True
 
 
 def advanced(position: Sequence[Expr], rates: Sequence[Expr], time: Expr) -> tuple[Expr, ...]:
+    """The run times after `time` more at these rates."""
     return tuple(u if r == 0 else u + r * time for u, r in zip(position, rates, strict=True))
+
+
+def linear_form(expr: Expr, symbols: Sequence[Symbol]) -> list[Expr]:
+    """The constant term, then the coefficient of each symbol."""
+    constant = substitute(expr, dict.fromkeys(symbols, S.Zero))
+    return [constant, *(derivative(expr, symbol) for symbol in symbols)]

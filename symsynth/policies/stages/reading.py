@@ -1,4 +1,8 @@
-"""The option `policy`, read as phases."""
+"""The option `policy`, read as phases.
+
+A rate or a duration is never negative, and a duration is a constant plus positive multiples of
+timeouts. The bounds on a box of timeouts rest on both, so they are enforced here.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,10 +12,10 @@ from typing import Any
 from sympy import Add, Basic, Expr, S, Symbol, Tuple, expand_mul, oo
 
 from symsynth.core.errors import InputError
-from symsynth.core.expressions import derivative, is_defined, substitute, symbols_of
+from symsynth.core.expressions import is_defined, substitute, symbols_of
 from symsynth.laws.model import timeout_symbols
 from symsynth.laws.reading import Reader, is_timeout
-from symsynth.policies.stages.path import Path, Phase
+from symsynth.policies.stages.path import Path, Phase, linear_form
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.signs import NONNEGATIVE
 from symsynth.render.text import plain
@@ -63,17 +67,14 @@ def path_of(phases: Tuple, assumptions: Assumptions) -> tuple[Path, tuple[Symbol
     return Path(tuple(kept)), tuple(taus)
 
 
-def linear_form(expr: Expr, symbols: Sequence[Symbol]) -> list[Expr]:
-    """The constant term, then the coefficient of each symbol."""
-    constant = substitute(expr, dict.fromkeys(symbols, S.Zero))
-    return [constant, *(derivative(expr, symbol) for symbol in symbols)]
-
-
 def _split(text: str) -> Iterator[tuple[str, str | None]]:
-    """At the commas outside brackets."""
+    """The rates and the duration of each phase, from a text cut at the commas outside brackets."""
     depth, parts = 0, [""]
     for token in re.findall(r"\\.|.", text, re.DOTALL):
-        depth += (token in "([{") - (token in ")]}")
+        if token in "([{":
+            depth += 1
+        elif token in ")]}":
+            depth -= 1
         if token == "," and not depth:
             parts.append("")
         else:
@@ -86,6 +87,7 @@ def _split(text: str) -> Iterator[tuple[str, str | None]]:
 
 
 def _listed(source: Any) -> Iterator[tuple[Any, Any]]:
+    """The same from a list of phases, or from one."""
     for phase in source if isinstance(source, list | tuple) else [source]:
         pair = tuple(phase) if isinstance(phase, list | tuple) else (phase,)
         if len(pair) not in (1, 2):
@@ -94,18 +96,19 @@ def _listed(source: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _read(source: Any, reader: Reader) -> Expr:
-    """A timeout is the engine's own symbol, however it was spelt."""
+    """Rates or a duration, with the engine's own symbol for a timeout however it was spelt."""
     expr = _with_timeouts(source) if isinstance(source, Basic) else source
     return _with_timeouts(reader.read(expr))
 
 
 def _with_timeouts(expr: Basic) -> Expr:
-    found = {s: _TIMEOUT.fullmatch(s.name) for s in symbols_of(expr)}
-    names = {s: f"tau_{match[1]}".rstrip("_") for s, match in found.items() if match}
+    matches = {s: _TIMEOUT.fullmatch(s.name) for s in symbols_of(expr)}
+    names = {s: f"tau_{match[1]}".rstrip("_") for s, match in matches.items() if match}
     return substitute(expr, {s: Symbol(name, positive=True) for s, name in names.items()})
 
 
 def _rates(expr: Expr, variables: Sequence[Symbol]) -> Tuple:
+    """The coefficient of each run time in an expression such as x/2 + y/2."""
     rest, *rates = linear_form(expr, variables)
     strangers = [s for s in symbols_of(expr) - {*variables} if _RUN_TIME.fullmatch(s.name)]
     is_linear = all(symbols_of(rate).isdisjoint(variables) for rate in rates)
