@@ -14,8 +14,8 @@ from symsynth.core.errors import SymsynthError
 from symsynth.core.expressions import substitute, symbols_of
 from symsynth.laws.time_scales import SHARES, marginal_quantiles
 from symsynth.numerics.balls import bits_for, to_mpf, to_rational
-from symsynth.policies.solution import Solution
 from symsynth.policies.question import Question
+from symsynth.policies.solution import Solution
 
 _DIGITS, _INSTANCES = 25, 4
 # Timeouts are tried at these multiples of the shortest and of the longest typical run time.
@@ -65,7 +65,9 @@ def _timeouts(policy: Solution, claim: Expr) -> list[Expr]:
     return list(dict.fromkeys(timeouts))
 
 
-def _instances(question: Question, policy: Solution) -> Iterator[tuple[dict[Symbol, Expr], Solution]]:
+def _instances(
+    question: Question, policy: Solution
+) -> Iterator[tuple[dict[Symbol, Expr], Solution]]:
     if policy.is_numeric:
         yield {}, policy
         return

@@ -18,8 +18,8 @@ from symsynth.checking.comparison import Comparison
 from symsynth.checking.edges import Edge, edges, switches
 from symsynth.core.errors import InputError, UndecidedError
 from symsynth.core.expressions import substitute, symbols_of
-from symsynth.policies.solution import Solution
 from symsynth.policies.question import Question
+from symsynth.policies.solution import Solution
 from symsynth.regions.assumptions import Assumptions
 from symsynth.regions.factoring import vanishes
 from symsynth.regions.parameter_regions import alternatives
@@ -177,7 +177,9 @@ def _same(left: Expr, right: Basic) -> bool:
     return bool(left == right or vanishes(left - right))
 
 
-def _test_for_a_law(question: Question, policy: Solution) -> Callable[[Mapping[Symbol, Expr]], bool]:
+def _test_for_a_law(
+    question: Question, policy: Solution
+) -> Callable[[Mapping[Symbol, Expr]], bool]:
     """A claim is not about parameter values that make a probability negative, or the mass
     other than 1.
     """

@@ -28,8 +28,8 @@ from symsynth.core.sums import indexed_in, is_infinite_series
 from symsynth.integration.sympy_fallback import SympyFallback
 from symsynth.laws.validation import weight_for_mass_1
 from symsynth.numerics.balls import precision
-from symsynth.policies.solution import Solution
 from symsynth.policies.question import Question
+from symsynth.policies.solution import Solution
 
 # For SymPy's `simplify`, the last resort of a proof.
 _SIMPLIFY_SECONDS = 5.0

@@ -108,7 +108,9 @@ def _cut(low: Expr, high: Expr, start: int | None) -> list[tuple[Expr, Expr]]:
     return [*singles, (S(start), high)]
 
 
-def _equal(policy: Solution, limits: tuple, claim: Expr, truth: Expr, comparison: Comparison) -> bool:
+def _equal(
+    policy: Solution, limits: tuple, claim: Expr, truth: Expr, comparison: Comparison
+) -> bool:
     """Whether two general terms are proven equal for every value of their indices."""
     both = Tuple(claim, truth)
     if both.has(Sum):

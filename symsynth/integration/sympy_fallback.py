@@ -39,7 +39,9 @@ class SympyFallback:
         started = time.monotonic()
         allow_more(self.seconds_left)
         try:
-            request = pickle.dumps((self.seconds_left, sys.path)) + pickle.dumps((function, arguments))
+            request = pickle.dumps((self.seconds_left, sys.path)) + pickle.dumps(
+                (function, arguments)
+            )
             done = subprocess.run(
                 [sys.executable, "-I", str(_WORKER)],
                 input=request,

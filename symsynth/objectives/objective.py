@@ -32,9 +32,8 @@ from symsynth.numerics.balls import INFINITY, precision
 from symsynth.numerics.formula import value_of
 from symsynth.objectives.timeouts import read_timeouts, written_timeout
 from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, certificate
-from symsynth.optimize.space import Effort
 from symsynth.optimize.search import Infeasible, search
-from symsynth.optimize.space import Constraint, Quantity
+from symsynth.optimize.space import Constraint, Effort, Quantity
 from symsynth.policies.search_setup import SearchSetup
 from symsynth.policies.solution import Solution
 from symsynth.policies.stages.path_time import alone

@@ -15,8 +15,7 @@ from symsynth.numerics.duals import Number
 from symsynth.numerics.formula import Formula, value_of
 from symsynth.objectives.objective import Names, Objective
 from symsynth.optimize.minimum import Minimum
-from symsynth.optimize.space import Effort
-from symsynth.optimize.space import Quantile, Quantity
+from symsynth.optimize.space import Effort, Quantile, Quantity
 from symsynth.policies.arithmetic import Times
 from symsynth.policies.search_setup import SearchSetup
 from symsynth.policies.solution import Solution

@@ -231,7 +231,9 @@ class Phased(Policy):
         return Wording(
             "phases",
             why_infinite=prose("the last phase has an infinite mean time" + hint),
-            summary=(prose("The policy is to {}.", instruction(self.path, self.law.variables, {})),),
+            summary=(
+                prose("The policy is to {}.", instruction(self.path, self.law.variables, {})),
+            ),
         )
 
     def instruction(self, timeouts: Sequence[Written]) -> Step:

@@ -41,7 +41,9 @@ def variance(solver: Solver, timeouts: Sequence[Any]) -> Expr:
 def tail(solver: Solver, t: Any, timeouts: Sequence[Any]) -> Expr:
     if (time := _time(solver.solution, t)) is oo:
         raise InputError("t must be finite")
-    return _at(solver, lambda _, fork, at: fork.tail_formula(ELAPSED, at), timeouts, {ELAPSED: time})
+    return _at(
+        solver, lambda _, fork, at: fork.tail_formula(ELAPSED, at), timeouts, {ELAPSED: time}
+    )
 
 
 def _at(

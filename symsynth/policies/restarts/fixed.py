@@ -25,8 +25,7 @@ from symsynth.numerics.formula import sign_of_number
 from symsynth.optimize.curve import Branches
 from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, global_minimum
 from symsynth.optimize.restart_curve import RestartCurve
-from symsynth.optimize.space import Effort
-from symsynth.optimize.space import Quantity
+from symsynth.optimize.space import Effort, Quantity
 from symsynth.policies.arithmetic import Time, Timeouts
 from symsynth.policies.policy import Derived
 from symsynth.policies.restarts.ageing import when_it_helps

@@ -18,8 +18,7 @@ from symsynth.integration.limits import limit
 from symsynth.laws.roles import Role
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.duals import Number, ball_of
-from symsynth.optimize.space import Effort
-from symsynth.optimize.space import Quantity
+from symsynth.optimize.space import Effort, Quantity
 from symsynth.policies.arithmetic import Time, Timeouts, Times
 from symsynth.policies.policy import Wording
 from symsynth.policies.restarts.attempts import Attempt, Progress

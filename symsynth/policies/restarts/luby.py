@@ -64,7 +64,7 @@ class LubyRestart(Growing):
 
 class _LubyTime(SeriesTime):
     def partial_sums(self, attempt: Attempt) -> Iterator[PartialSum]:
-        """A step completes the next block, which repeats this one and is at most 4 times as long."""
+        """A step completes the next block, which is this one again and up to 4 times as long."""
         block = attempt(S.One)
         for k in count(1):
             yield PartialSum(block, block.length, arb(4), block.failure)

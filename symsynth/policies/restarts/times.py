@@ -55,7 +55,9 @@ class RestartedTime(TotalTime):
         return iter(())
 
     def moment(self, order: int) -> Number:
-        return self._mean_with(self.overhead) if order == 1 else self.moment_with(self.overhead, order)
+        return (
+            self._mean_with(self.overhead) if order == 1 else self.moment_with(self.overhead, order)
+        )
 
     def work(self) -> Number:
         """A restart is no work, so this is the mean time with free restarts."""

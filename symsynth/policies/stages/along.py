@@ -150,7 +150,7 @@ class PathLaw(Law):
     def _at(
         self, factor: Factor, position: Position, cell: Cell, other: dict[int, Role] | None = None
     ) -> list[Piece]:
-        """The chance that the factor's run times outlast `position`. Some may have `other` roles."""
+        """The chance that the factor's run times outlast `position`, but for `other` roles."""
         roles = dict(zip(self.variables, _roles(position, other or {}), strict=True))
         place = dict(zip(self.base.timeouts, position, strict=True))
         pieces = []

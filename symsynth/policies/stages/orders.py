@@ -14,8 +14,8 @@ from symsynth.laws.law import Law
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.guard import guarded
 from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum
-from symsynth.optimize.space import Effort
 from symsynth.optimize.search import BOXES_GAP
+from symsynth.optimize.space import Effort
 from symsynth.policies.optional import Ranked
 from symsynth.policies.stages.minimizing import SPARE_BITS, alone, by_search, preceded
 
