@@ -37,6 +37,8 @@ class Formulas(Protocol):
     runs: RunTimes
     taus: tuple[Symbol, ...]
 
+    def __hash__(self) -> int: ...
+
     @property
     def terms(self) -> Sequence[Term]: ...
 

@@ -31,8 +31,10 @@ class HasPhases(Protocol):
 
 @runtime_checkable
 class HasOtherForms(Protocol):
+    """Its ET is shown in the shortest form that is found, and not as it was derived."""
+
     def other_forms(self) -> Iterable[Expr]:
-        """Formulas for ET that may be shorter."""
+        """Formulas that are equal to ET, to be tried beside its own rearrangements."""
 
 
 @runtime_checkable

@@ -126,6 +126,10 @@ class Phased(Policy):
         known = ends if trial.law.assumptions.known == given.known else (None, None)
         return curves.cases_of(t, derived.expected_time, slope, known, self.law.has_density, given)
 
+    def other_forms(self) -> Iterator[Expr]:
+        """The sum over the phases is only rearranged."""
+        return iter(())
+
     def completed(self, formula: Expr, formula_at: FormulaAt) -> Expr:
         """Partial fractions are 0/0 at a timeout for which two poles meet."""
         if len(self.taus) != 1 or formula is oo:

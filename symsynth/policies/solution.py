@@ -103,7 +103,7 @@ class Solution:
         # With one timeout and no parameters, the terms of several algorithms are already
         # collected into the fewest, and other arrangements are not worth their time.
         is_collected = self.is_numeric and len(self.taus) <= 1 and len(self.law.variables) > 1
-        if formula.has(Sum) or not is_collected:
+        if formula.has(Sum) or (isinstance(self.policy, HasOtherForms) and not is_collected):
             formula = self._shortened(formula, self._other_forms())
         return self._completed(formula, lambda policy, at: policy.moment_formula(1, at))
 

@@ -236,3 +236,9 @@ def test_the_command(command):
 def test_nonsense_is_refused(options, says):
     with pytest.raises(ss.InputError, match=says):
         ss.derive(LOMAX if "restart" in options else "exp(-x-y)", **options)
+
+
+def test_the_formula_for_limited_attempts_is_not_that_of_one_at_a_tiny_scale():
+    d = ss.derive("10^18 x exp(-10^9 x)", restart=True, attempts=3)
+    timeout = sp.Rational(1, 10**9)
+    assert float(d.expected_time.subs(tau, timeout) / d.evaluate(timeout)) == pytest.approx(1)
