@@ -55,7 +55,7 @@ def test_only_the_question_names_a_particular_policy():
         "symsynth.policies.sequential",
         "symsynth.policies.phased",
     )
-    outside = [m for m in SOURCES if not m.startswith(particular[0])]
+    outside = [m for m in SOURCES if not m.startswith(particular)]
     naming = [m for m in outside if any(name.startswith(particular) for name in imports(m))]
     assert naming == ["symsynth.policies.question"]
 
