@@ -75,5 +75,9 @@ def test_numbers_do_not_wait_for_sympy_and_a_failure_is_not_repeated(monkeypatch
     assert not calls
     assert not d.closed_form and calls
     calls.clear()
-    assert not d.subs({"a": 3}).closed_form and not ss.derive(law, normalize=True).closed_form
+    assert not ss.derive(law, normalize=True).closed_form
     assert not calls
+    # With a value it is another integral, which gets its turn whatever became of the first.
+    assert not d.subs({"a": 3}).closed_form and calls
+    calls.clear()
+    assert not d.subs({"a": 3}).closed_form and not calls
