@@ -13,7 +13,6 @@ from typing import Any
 
 from sympy import Expr, S, Sum, Symbol, oo
 from sympy.core.function import AppliedUndef
-from sympy.logic.boolalg import Boolean
 
 from symsynth.checking.comparison import UNCLAIMED
 from symsynth.checking.expectations import expectation, other_names
@@ -32,11 +31,6 @@ _ONE_ALGORITHMS_TIME = re.compile(r"T_\{?\d")
 
 def read_claim(policy: Solution, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
     """The claim in the derivation's own symbols, with 0 for the timeouts in `zeros`."""
-    if isinstance(formula, Boolean) and not isinstance(formula, Expr):
-        raise InputError(
-            "the claim is an equation or an inequality, which is not checked; give only the "
-            "formula that it says the quantity equals"
-        )
     if zeros and _has_series_in(_as_written(policy, formula, ()), zeros):
         return _series_at_zero(read_claim(policy, formula), zeros)
     claim = _as_written(policy, formula, zeros)

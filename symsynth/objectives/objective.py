@@ -31,7 +31,8 @@ from symsynth.core.numbers import UP, decimal
 from symsynth.numerics.balls import INFINITY, precision
 from symsynth.numerics.formula import value_of
 from symsynth.objectives.timeouts import read_timeouts, written_timeout
-from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, certificate
+from symsynth.optimize.certificate import CERTIFIED_GAP, certificate
+from symsynth.optimize.minimum import Minimum
 from symsynth.optimize.search import Infeasible, search
 from symsynth.optimize.space import Constraint, Effort, Quantity
 from symsynth.policies.search_setup import SearchSetup

@@ -34,6 +34,9 @@ _ABOVE_LEVEL = arb((1, -100))
 # To be sure to pass a breakpoint, a binary number goes beyond it in its last so many bits.
 _BITS_PAST_BREAKPOINT = 12
 
+# A plateau of the tail is looked for at this share of the quantile beyond it.
+_A_LITTLE_LATER = 2.0**-20
+
 
 class Effort(NamedTuple):
     """How hard to search. No proof depends on it."""
@@ -125,9 +128,22 @@ class Quantile(Quantity):
             ctx.prec - _BITS_LOST_IN_QUANTILE,
             self.budget.needs_quadrature,
         )
+        if not self.budget.needs_quadrature and self._seems_level(quantile, point):
+            try:
+                return self.value(as_exact([_at_an_end(t) for t in point]), ctx.prec)
+            except UndecidedError:
+                return NAN
         if 0 < quantile < INFINITY:
             self._guess[0] = quantile.mid()
         return quantile
+
+    def _seems_level(self, quantile: arb, point: Corner) -> bool:
+        """Whether the tail goes on within rounding of the level, where only algebra can tell."""
+        if not (self.may_jump and 0 < quantile < INFINITY):
+            return False
+        later = (quantile.upper() * (1 + _A_LITTLE_LATER)).mid()
+        excess = self.relaxed(later, point, point) - Formula(self.level)()
+        return bool(excess.contains(0) and not excess.is_zero())
 
     def gradient(self, point: Corner, axes: Sequence[int]) -> tuple[arb, ...]:
         """That of the tail at the quantile, which is the quantile's own times the density of T."""
@@ -216,3 +232,8 @@ def _just_past(timeout: Expr) -> arb:
     if timeout is oo:
         return INFINITY
     return (Formula(timeout)() * (1 + arb((1, _BITS_PAST_BREAKPOINT - ctx.prec)))).mid()
+
+
+def _at_an_end(t: arb) -> Expr | arb:
+    """SymPy's ∞ for the ball, which has no fraction."""
+    return oo if t == INFINITY else t

@@ -17,8 +17,9 @@ from symsynth.laws.time_scales import SHARES, marginal_quantiles
 from symsynth.numerics.budget import Budget
 from symsynth.numerics.duals import Number
 from symsynth.optimize.minimum import Minimum
+from symsynth.optimize.relaxation import Relaxed
 from symsynth.optimize.search import search
-from symsynth.optimize.space import Axis, Constraint, Effort, Quantity, Relaxed, SearchSpace
+from symsynth.optimize.space import Axis, Constraint, Effort, Quantity, SearchSpace
 from symsynth.policies.arithmetic import BoxTimeouts, ExactTimeouts, Timeouts, Times
 from symsynth.policies.statistics import Statistics
 from symsynth.policies.total_time import TotalTime

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sympy import Expr, Integral, S, Symbol, oo
 
-from symsynth.core.blocks import Step, prose, series
+from symsynth.core.blocks import Step, in_turn, prose
 from symsynth.core.caching import cached_property
 from symsynth.core.expressions import BINDERS, substitute
 from symsynth.laws.law import Law
@@ -159,10 +159,10 @@ class Sequential(Phased):
                 last = v
                 break
             if value != 0:
-                steps.append(prose("{} for up to {}", v, text))
+                steps.append((v, text))
         if not steps:
             return prose("run only {}", last)
-        return prose("run {}", series([*steps, prose("{} to the end", last)], ", then "))
+        return prose("run {}", in_turn(steps, last))
 
     def notes(self, derived: Derived) -> Iterator[Step]:
         if derived.exists and derived.means[-1] is oo:

@@ -21,13 +21,14 @@ from symsynth.numerics.formula import Formula, value_of
 from symsynth.optimize.roots import first_crossing
 from symsynth.policies.total_time import TotalTime
 from symsynth.regions.factoring import factored
+from symsynth.regions.signs import evident_sign
 
 # A quantile is sought between 2 to the minus and plus this power.
 _MOST_OCTAVES = 2**17
 # At 2 to this power, it is worth asking whether the quantile is infinite.
 _LATE_OCTAVES = 2**8
-# A difference this many times the radius of a ball is no effect of rounding.
-_CLEARLY = 2**40
+# Halvings beyond the bits that are asked for.
+_SPARE_STEPS = 8
 
 
 class Statistics:
@@ -97,6 +98,7 @@ class _Quantile:
         smallness = int(-float(value_of(p * (1 - p)).log_base(2)))
         self._most_bits = min(self._budget.most_bits(bits), 4 * (bits + smallness) + 400)
         self._excess = cache(self._excess_at)
+        self._uses_algebra = False
 
     def value(self) -> arb:
         if self._budget.needs_quadrature:
@@ -131,18 +133,29 @@ class _Quantile:
         return None
 
     def _by_bisection(self, before: Rational, past: Rational) -> arb:
-        before, past = bisection(self._is_past, before, past, steps=self._bits + 8)
-        # On a plateau at the level, the tail cannot be told from it. Then it must have been
-        # clearly above it just before, or it may only have come too close to see.
-        there = self._excess(past)
-        if there.contains(0) and self._excess(before) < there.rad() * _CLEARLY:
-            if self._is_infinite():
-                return INFINITY
-            raise UndecidedError(
-                f"P(T <= t) stays too close to {self._p} to tell where it gets there"
-            )
-        with precision(self._bits + 16):
-            return Formula(past)()
+        """`before` is proven to be so. `past` may only be too close to the level to tell."""
+        before, past = bisection(self._is_past, before, past, steps=self._bits + _SPARE_STEPS)
+        just_after = past * (1 + S(2) ** -(self._bits + _SPARE_STEPS))
+        if self._is_surely_past(past) or self._is_surely_past(just_after):
+            with precision(self._bits + 16):
+                return Formula(past)()
+        if self._is_infinite():
+            return INFINITY
+        if not self._uses_algebra and self._exact_sign(past) == 1:
+            # The tail is above the level by less than rounding, so balls alone were misled.
+            self._uses_algebra = True
+            return self.value()
+        raise UndecidedError(f"P(T <= t) stays too close to {self._p} to tell where it gets there")
+
+    def _is_surely_past(self, t: Rational) -> bool:
+        return bool(self._excess(t) <= 0) or self._exact_sign(t) in (0, -1)
+
+    def _exact_sign(self, t: Rational) -> int | None:
+        """That of the tail minus the level, once algebra has cancelled what it can."""
+        tail = self._time.exact_tail(t)
+        if tail is None or not is_defined(tail):
+            return None
+        return evident_sign(factored(tail - self._level.expr))
 
     def _excess_at(self, t: Rational) -> arb:
         """The tail minus the level, at a precision that shows its sign if any does."""
@@ -153,7 +166,11 @@ class _Quantile:
         return ball
 
     def _is_past(self, t: Rational) -> bool:
-        return not self._excess(t) > 0
+        """True also where the tail cannot be told from the level."""
+        excess = self._excess(t)
+        if self._uses_algebra and excess.contains(0):
+            return self._exact_sign(t) != 1
+        return not excess > 0
 
     def _is_infinite(self) -> bool:
         return self._time.stays_above(1 - self._p)

@@ -50,6 +50,10 @@ class TotalTime(ABC):
         """The variance as an expression, if there is one. Only that can show it to be 0."""
         return None
 
+    def exact_tail(self, t: Expr) -> Expr | None:
+        """P(T > t) as an expression, if there is one. Only that can show it to equal a level."""
+        return None
+
     def exact_quantile(self, p: Expr) -> Expr | None:
         """The quantile as an expression, if there is one."""
         return None

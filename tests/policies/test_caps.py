@@ -94,3 +94,15 @@ def test_a_timeout_just_short_of_a_point_mass():
 def test_an_infinite_mass_is_no_condition(law, normalize):
     with pytest.raises(ss.InputError, match=r"infinite mass|diverges"):
         ss.derive(law, normalize=normalize, time_limit=0)
+
+
+def test_a_jump_to_just_above_the_level_is_no_quantile():
+    first = ss.Mixture((0.5, "2t exp(-t^2)"), (0.5, inf))
+    assert ss.derive([first, ss.Mixture((0.5, 1), (0.5, 1000))]).quantile(0.75, 30) == 1030
+    first = ss.Mixture((0.45, "exp(-t)"), (0.45, "1/600, 0<t<600"), (0.1, inf))
+    assert ss.derive([first, 3]).quantile(0.9, 1000) == 1003
+
+
+def test_a_plateau_exactly_at_the_level():
+    d = ss.derive([ss.Mixture((0.9, 1), (0.1, 50)), 7])
+    assert d.quantile(0.9, 3) == d.minimize(quantile=0.9).value == 1

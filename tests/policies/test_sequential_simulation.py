@@ -81,5 +81,4 @@ def test_extreme_quantiles_are_right_or_undecided():
     assert ss.derive("exp(-x-y)").quantile("50%", 1) == pytest.approx(np.log(2))
     only_in_the_limit = ss.derive([ss.Mixture((0.5, "exp(-x)"), (0.5, inf)), 1])
     assert only_in_the_limit.quantile(0.5, inf) == inf
-    with pytest.raises(ss.UndecidedError):
-        only_in_the_limit.quantile(0.5, 1000)
+    assert only_in_the_limit.quantile(0.5, 1000) == 1001

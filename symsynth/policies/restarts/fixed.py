@@ -22,8 +22,9 @@ from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, has_sign, precision, refine
 from symsynth.numerics.duals import Number
 from symsynth.numerics.formula import sign_of_number
-from symsynth.optimize.curve import Branches
-from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, global_minimum
+from symsynth.optimize.branches import Branches
+from symsynth.optimize.certificate import CERTIFIED_GAP
+from symsynth.optimize.minimum import Minimum, global_minimum
 from symsynth.optimize.restart_curve import RestartCurve
 from symsynth.optimize.space import Effort, Quantity
 from symsynth.policies.arithmetic import Time, Timeouts

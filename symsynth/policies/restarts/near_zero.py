@@ -17,7 +17,7 @@ from symsynth.integration.summation import closed_sums
 from symsynth.laws.law import Law
 from symsynth.laws.roles import Role
 from symsynth.numerics.balls import INFINITY
-from symsynth.optimize.curve import Branches
+from symsynth.optimize.branches import Branches
 from symsynth.policies.run_times import RunTimes
 from symsynth.regions.assumptions import Undecidable
 from symsynth.regions.cells import Cell

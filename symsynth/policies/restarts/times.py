@@ -8,9 +8,10 @@ hazard rate gives a second bound, as `near_zero.py` explains.
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from math import factorial
+from typing import Any
 
 from flint import arb
 from sympy import Expr, S, log, oo
@@ -22,7 +23,7 @@ from symsynth.laws.terms import Term
 from symsynth.numerics.balls import INFINITY, NAN
 from symsynth.numerics.budget import Budget
 from symsynth.numerics.duals import Number, plus, power, times
-from symsynth.policies.arithmetic import Time, Timeouts
+from symsynth.policies.arithmetic import Time, Timeouts, at_ends
 from symsynth.policies.restarts.attempts import SURVIVAL, Attempt, Attempts, Progress, attempt_terms
 from symsynth.policies.restarts.near_zero import NearZero
 from symsynth.policies.stages.path_time import only
@@ -137,10 +138,20 @@ class ScheduleTime(RestartedTime):
             # Attempts go on for ever, so the chance tends to 0 unless none of them can finish.
             is_fixed = list(failed) == [current]
             return self.moment(1) == INFINITY if is_fixed else never_finishes(expect.law)
-        reached = S.One
+        return stays_above(expect.law, [S.Zero], [S.One], level / self._chance_of(failed))
+
+    def exact_tail(self, t: Expr) -> Expr:
+        at, (failed, current, elapsed) = self.at, self.progress(t)
+        running = [at.lesser(at.scaled(current, self.rising), at.positive_part(elapsed))]
+        return self._chance_of(failed) * at.expect.exactly(at_ends(SURVIVAL, running), running)
+
+    def _chance_of(self, failed: Mapping[Expr, Any]) -> Expr:
+        """That all these attempts fail, as an expression."""
+        chance = S.One
         for factor, count in failed.items():
-            reached *= expect.exactly(SURVIVAL, [self.at.scaled(factor, self.rising)]) ** count
-        return stays_above(expect.law, [S.Zero], [S.One], level / reached)
+            timeout = self.at.scaled(factor, self.rising)
+            chance *= self.at.expect.exactly(SURVIVAL, [timeout]) ** count
+        return chance
 
     def _attempt(self, cost: Expr, order: int, factor: Expr) -> Attempts:
         """E[min(x, τ)] rises with τ and P(x > τ) falls, so each is taken where it is least."""

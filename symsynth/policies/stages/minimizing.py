@@ -14,7 +14,8 @@ from symsynth.laws.roles import Role
 from symsynth.numerics.balls import INFINITY, precision, to_rational
 from symsynth.numerics.budget import Budget
 from symsynth.numerics.formula import value_of
-from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum, global_minimum
+from symsynth.optimize.certificate import CERTIFIED_GAP
+from symsynth.optimize.minimum import Minimum, global_minimum
 from symsynth.optimize.space import Effort
 from symsynth.policies.stages.curves import pair, stage_then
 from symsynth.policies.stages.path import Path

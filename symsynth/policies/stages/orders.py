@@ -13,7 +13,8 @@ from symsynth.core.progress import with_progress
 from symsynth.laws.law import Law
 from symsynth.numerics.balls import INFINITY
 from symsynth.numerics.guard import guarded
-from symsynth.optimize.minimum import CERTIFIED_GAP, Minimum
+from symsynth.optimize.certificate import CERTIFIED_GAP
+from symsynth.optimize.minimum import Minimum
 from symsynth.optimize.search import BOXES_GAP
 from symsynth.optimize.space import Effort
 from symsynth.policies.optional import Ranked

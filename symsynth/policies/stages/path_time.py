@@ -111,6 +111,10 @@ class PathTime(TotalTime):
         mean, square = (exactly(at_ends(self._terms(n), durations), durations) for n in (1, 2))
         return square - mean**2
 
+    def exact_tail(self, t: Expr) -> Expr:
+        position = [self._most_run_time(course, t) for course in self._timetable.courses]
+        return self.at.expect.exactly(at_ends(joint_survival(self.at.expect), position), position)
+
     def stays_above(self, level: Expr) -> bool:
         *_, (last, _, start) = self._timetable.path.lasting(self._shortest).timeline()
         return stays_above(self.at.expect.law, start, last.rates, level)
