@@ -34,8 +34,8 @@ _ABOVE_LEVEL = arb((1, -100))
 # To be sure to pass a breakpoint, a binary number goes beyond it in its last so many bits.
 _BITS_PAST_BREAKPOINT = 12
 
-# A plateau of the tail is looked for at this share of the quantile beyond it.
-_A_LITTLE_LATER = 2.0**-20
+# A plateau of the tail is looked for at this share of the quantile beyond it, with these bits.
+_A_LITTLE_LATER, _PLATEAU_BITS = 2.0**-20, 4096
 
 
 class Effort(NamedTuple):
@@ -128,7 +128,7 @@ class Quantile(Quantity):
             ctx.prec - _BITS_LOST_IN_QUANTILE,
             self.budget.needs_quadrature,
         )
-        if not self.budget.needs_quadrature and self._seems_level(quantile, point):
+        if self._is_false_plateau(quantile, point):
             try:
                 return self.value(as_exact([_at_an_end(t) for t in point]), ctx.prec)
             except UndecidedError:
@@ -137,13 +137,15 @@ class Quantile(Quantity):
             self._guess[0] = quantile.mid()
         return quantile
 
-    def _seems_level(self, quantile: arb, point: Corner) -> bool:
-        """Whether the tail goes on within rounding of the level, where only algebra can tell."""
-        if not (self.may_jump and 0 < quantile < INFINITY):
+    def _is_false_plateau(self, quantile: arb, point: Corner) -> bool:
+        """Whether the tail goes on above the level, by less than the rounding of the estimate."""
+        if self.budget.needs_quadrature or not (self.may_jump and 0 < quantile < INFINITY):
             return False
-        later = (quantile.upper() * (1 + _A_LITTLE_LATER)).mid()
-        excess = self.relaxed(later, point, point) - Formula(self.level)()
-        return bool(excess.contains(0) and not excess.is_zero())
+        later, level = (quantile.upper() * (1 + _A_LITTLE_LATER)).mid(), Formula(self.level)
+        if not (self.relaxed(later, point, point) - level()).contains(0):
+            return False
+        with precision(_PLATEAU_BITS):
+            return bool(self.relaxed(later, point, point) > level())
 
     def gradient(self, point: Corner, axes: Sequence[int]) -> tuple[arb, ...]:
         """That of the tail at the quantile, which is the quantile's own times the density of T."""
