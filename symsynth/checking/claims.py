@@ -26,7 +26,8 @@ from symsynth.notation import ClaimContext, Kind, canonical_name, left_side
 from symsynth.policies.solution import Solution
 
 _NAME_BEFORE_BRACKET = re.compile(r"\\?[^\W\d]\w*(?:\{\w+\})?(?=\s*(?:\\left)?[(\[])")
-_ONE_ALGORITHMS_TIME = re.compile(r"T_\{?\d")
+# A subscript may name one algorithm or the optimum. These name the policy: the paper's π, τ and r.
+_OTHER_SUBSCRIPT = re.compile(r"T\}?\s*_(?!\s*\{?\s*(?:\\pi|π|\\tau|tau|τ|[rR]\b))")
 
 
 def read_claim(policy: Solution, formula: Any, zeros: Sequence[Symbol] = ()) -> Expr:
@@ -50,6 +51,8 @@ def at_timeouts(policy: Solution, claim: Expr, timeouts: Sequence[Expr]) -> Expr
         if value is oo or not is_continuous_at_zero(claim, t, assumptions):
             raise UndecidedError(f"the claim's limit at {t} = {value} may not be that of its terms")
     there = substitute(claim, values)
+    if there.has(S.NaN, S.ComplexInfinity):
+        raise UndecidedError("the claim has no value at these timeouts; check its limit there")
     if there == UNCLAIMED:
         raise InputError("the timeouts lie outside the range that the claim states")
     return there
@@ -68,6 +71,7 @@ def _series_at_zero(closed: Expr, zeros: Sequence[Symbol]) -> Expr:
 
 
 def _as_written(policy: Solution, formula: Any, zeros: Sequence[Symbol]) -> Expr:
+    _check_order_of_timeouts(policy, formula)
     reader = policy.model.reader
     timeouts = {name: S.Zero if t in zeros else t for name, t in _timeout_names(policy).items()}
     times = {v.name: v for v in policy.law.variables}
@@ -94,8 +98,8 @@ def other_left_side(formula: Any, of: str) -> str | None:
         return None
     if Kind.MEAN not in kinds:
         named = f"a {kinds[0].value}"
-    elif _ONE_ALGORITHMS_TIME.search(formula.partition("=")[0]):
-        named = "the time of one algorithm"
+    elif _OTHER_SUBSCRIPT.search(formula.partition("=")[0]):
+        named = "the time of one algorithm, or the least time"
     elif of not in ("ET", "minimum"):
         named = "the mean total time"
     else:
@@ -135,6 +139,14 @@ def _undefined_names(policy: Solution, formula: Any, of: str) -> str | None:
         f"the formula holds {', '.join(stray)}, which nothing defines: it can only depend on "
         f"{_listed(allowed)}; {remedy}"
     )
+
+
+def _check_order_of_timeouts(policy: Solution, formula: Any) -> None:
+    """In ET(τ_2, τ_1) = ..., a timeout could be meant by its name or by its place."""
+    names = _timeout_names(policy)
+    listed = [names[name] for name in left_side(formula).arguments if name in names]
+    if listed != sorted(listed, key=policy.taus.index):
+        raise InputError(f"write the timeouts of the left side in order: {_listed(policy.taus)}")
 
 
 def _timeout_names(policy: Solution) -> dict[str, Symbol]:

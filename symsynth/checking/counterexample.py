@@ -107,7 +107,7 @@ def _points(difference: Expr, cell: Cell) -> Iterator[Point]:
     plain = [_inside(cell, example, [0.5] * len(cell.bounds)) for example in examples[:2]]
     yield from plain
     symbols = sorted(symbols_of(difference), key=str)
-    for places_of in (around_edges, _around_peaks):
+    for places_of in (around_edges, around_peaks):
         for symbol in symbols:
             moved = ({**plain[0], symbol: at} for at in places_of(difference, symbol, plain[0]))
             yield from (point for point in moved if is_inside(point, cell))
@@ -126,7 +126,7 @@ def _at_all_scales(cell: Cell, examples: list[Point]) -> Iterator[Point]:
         yield _inside(cell, generator.choice(examples), [generator.random() for _ in cell.bounds])
 
 
-def _around_peaks(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
+def around_peaks(difference: Expr, symbol: Symbol, point: Point) -> list[arb]:
     with precision(256):
         centres = [Formula(centre).at(point) for centre in peak_centres(difference, symbol)]
         return [(centre * (1 + offset)).mid() for centre in centres for offset in _NEAR_A_PEAK]

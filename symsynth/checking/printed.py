@@ -1,7 +1,8 @@
 """A rounded number as a claim. It stands for every number that rounds to it."""
 
+import numbers
 import re
-from decimal import Context, Decimal
+from decimal import Decimal
 
 import mpmath
 from flint import arb
@@ -24,9 +25,10 @@ _NUMBER = re.compile(
     \s* (?P<percent> \\?% )?""",
     re.VERBOSE,
 )
+_ELLIPSIS = re.compile(r"\s*(?:\.\.\.|…|\\[lc]?dots)$")
 _MOST_DIGITS = 2000
 # The last digits of a computed float are rounding errors, so it is trusted to this many at most.
-_FLOAT_DIGITS, _FLOAT_BITS = 14, 53
+_FLOAT_DIGITS = 14
 _DIGITS_PER_BIT, _UNTRUSTED_DIGITS = 0.3, 4
 # In units of the last digit: a truth that ends in 5 may be rounded either way.
 _HALF_A_UNIT = 0.5 + 1e-8
@@ -61,11 +63,20 @@ class Printed:
         """A decimal that is set like a formula, as in `ET = 2.492`, or another library's float."""
         if isinstance(claim, float | Float | mpmath.mpf):
             return _of_binary(claim)
+        if isinstance(claim, numbers.Real) and not isinstance(claim, numbers.Rational):
+            claim = str(claim)  # NumPy's shorter floats print the digits that they have
         if not isinstance(claim, str):
             return None
         text = claim.rpartition("=")[2] if left_side(claim).kinds else claim
-        match = _NUMBER.fullmatch(_LAYOUT.sub("", text).strip().rstrip(".,;"))
-        return _of_match(match) if match and "." in match["digits"] else None
+        text = _LAYOUT.sub("", text).strip()
+        is_cut_off = _ELLIPSIS.search(text) is not None
+        text = _ELLIPSIS.sub("", text).rstrip(".,;")
+        if text[:1] + text[-1:] in ("()", "{}"):
+            text = text[1:-1]
+        match = _NUMBER.fullmatch(text.removeprefix("+"))
+        if not match or not re.search("[-−.]", match[0]):  # a whole number is exact
+            return None
+        return _of_match(match, 1 if is_cut_off else _HALF_A_UNIT)
 
     def verdict(self, truths: list[mpmath.mpf]) -> Verdict:
         """`truths` are all right, as tied timeouts are."""
@@ -80,9 +91,9 @@ class Printed:
         return Verdict("refuted", reason, None, None, {}, to_mpf(value), nearest, self.digits + 2)
 
 
-def _of_match(match: re.Match[str]) -> Printed:
+def _of_match(match: re.Match[str], slack: float = _HALF_A_UNIT) -> Printed:
     exponent = (match["exponent"] or match["power"] or "0").replace("−", "-")
-    return Printed(Decimal(f"{match['digits']}e{exponent}"), bool(match["percent"]))
+    return Printed(Decimal(f"{match['digits']}e{exponent}"), bool(match["percent"]), slack)
 
 
 def _of_binary(number: float | Float | mpmath.mpf) -> Printed | None:
@@ -90,10 +101,9 @@ def _of_binary(number: float | Float | mpmath.mpf) -> Printed | None:
     if not 0 < number < mpmath.inf:
         return None
     exact = mpmath.mpmathify(number)
-    if isinstance(number, mpmath.mpf) or exact.bc > _FLOAT_BITS:
-        digits = max(_FLOAT_DIGITS, int(exact.bc * _DIGITS_PER_BIT) - _UNTRUSTED_DIGITS)
-        return Printed(Decimal(mpmath.nstr(exact, digits, strip_zeros=False)), slack=1)
     typed = Decimal(repr(float(number)))
-    if len(typed.as_tuple().digits) <= _FLOAT_DIGITS:
+    if exact == float(number) and len(typed.as_tuple().digits) <= _FLOAT_DIGITS:
         return Printed(typed)
-    return Printed(Context(_FLOAT_DIGITS).create_decimal(typed), slack=1)
+    digits = max(int(exact.bc * _DIGITS_PER_BIT) - _UNTRUSTED_DIGITS, 1)
+    digits = _FLOAT_DIGITS if isinstance(number, float) else digits
+    return Printed(Decimal(mpmath.nstr(exact, digits, strip_zeros=False)), slack=1)

@@ -14,7 +14,7 @@ from flint import arb, ctx
 from sympy import Expr, S, oo
 
 from symsynth.core.errors import UndecidedError
-from symsynth.numerics.balls import INFINITY, NAN, precision, refine, to_rational
+from symsynth.numerics.balls import INFINITY, NAN, precision, refine, sign_of, to_rational
 from symsynth.numerics.budget import CLOSED_FORM, Budget
 from symsynth.numerics.formula import Formula, value_of
 from symsynth.optimize.relaxation import Corner, Relaxation, Relaxed, Target
@@ -36,6 +36,9 @@ _BITS_PAST_BREAKPOINT = 12
 
 # A plateau of the tail is looked for at this share of the quantile beyond it, with these bits.
 _A_LITTLE_LATER, _PLATEAU_BITS = 2.0**-20, 4096
+# A quantity crosses its bound if it changes by this share of a relative change in the timeouts.
+# Where it does not, it is compared with the bound at these bits.
+_LEAST_SENSITIVITY, _FINE_BITS = 2.0**-24, 400
 
 
 class Effort(NamedTuple):
@@ -177,11 +180,39 @@ class Constraint:
         return self.quantity.at(point) - Formula(self.most)()
 
     def admits(self, timeouts: Timeouts, bits: int) -> bool:
-        """Whether they are feasible, or the quantity there agrees with `most` to `bits` bits."""
+        """Whether they are feasible, up to the last of their `bits` bits.
+
+        A minimum on the bound meets it only to the digits of its timeouts. That is harmless where
+        the quantity crosses `most`, since feasible timeouts are then as near as those digits. Where
+        it only tends to `most`, as 1 + exp(-τ) does to 1, the nearest may be infinitely far away.
+        """
         value = self.quantity.near(timeouts, bits)
         with precision(bits + _SPARE_BITS):
             excess = value - Formula(self.most)()
-        return bool(excess <= 0 or (excess.contains(0) and value.rel_accuracy_bits() >= bits))
+            if not excess.contains(0) or excess.is_zero():
+                return bool(excess <= 0)
+            if value.rel_accuracy_bits() < bits:
+                return False
+            sensitivity = self._sensitivity(timeouts) / value
+        if sensitivity > _LEAST_SENSITIVITY:
+            return True
+        finer = NAN if self.quantity.budget.needs_quadrature else self._fine_excess(timeouts)
+        if sign_of(finer):
+            return bool(finer < 0)
+        # A quantity that does not change with the timeouts may well equal its bound.
+        return not sensitivity > 0
+
+    def _sensitivity(self, timeouts: Timeouts) -> arb:
+        """Σ|τ·slope| over the timeouts that are neither 0 nor ∞. Nan on an edge."""
+        point = as_corner(timeouts)
+        axes = [n for n, t in enumerate(point) if 0 < t < INFINITY]
+        slopes = self.quantity.gradient(point, axes) if axes else ()
+        return sum((abs(point[n] * s) for n, s in zip(axes, slopes, strict=True)), arb(0))
+
+    def _fine_excess(self, timeouts: Timeouts) -> arb:
+        value = self.quantity.near(timeouts, _FINE_BITS)
+        with precision(_FINE_BITS + _SPARE_BITS):
+            return value - Formula(self.most)()
 
     def target(self) -> Target:
         """The relaxation, with `most` rounded up so that no feasible timeouts are ruled out."""

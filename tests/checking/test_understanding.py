@@ -3,6 +3,7 @@
 import math
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -160,3 +161,34 @@ def test_a_number_in_an_equation_is_exact_first():
     assert ss.check("a exp(-a x-y)", "1", of="E[y]").status == "proved"
     assert ss.check(SIMPLE, sp.Float(2), of="E[y]").status == "proved"
     assert ss.check(SIMPLE, "ET = 1", at=1).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "1.367...",
+        "ET = 1368e-3",
+        "(1.368)",
+        np.float32(1.368),
+        sp.N(1 + 1 / sp.E, 6),
+        mpmath.mpf("1.368"),
+    ],
+)
+def test_a_number_of_low_precision(claim):
+    assert ss.check(SIMPLE, claim, at=1).status == "agrees"
+    assert ss.check(SIMPLE, claim, at=1.5).status == "refuted"
+
+
+def test_a_subscript_may_name_another_quantity():
+    assert ss.check(SIMPLE, "E[T_y] = 2").status == "undecided"
+    assert ss.check(SIMPLE, r"E[T_\tau] = 2").status == "refuted"
+
+
+def test_timeouts_out_of_order_are_refused():
+    with pytest.raises(ss.InputError, match="in order"):
+        ss.check("exp(-x-y/2-z/3)/6", "ET(tau_2,tau_1) = 1+exp(-tau_1)+exp(-tau_1-tau_2/2)")
+
+
+def test_a_schedule_does_not_agree_with_cases_that_were_not_visited():
+    assert ss.check("a exp(-a x)", "1/Min(a,3)", restart="luby").status != "agrees"
+    assert ss.check("exp(-x)", "1+exp(-100 (tau-10)^2)", restart="luby").status == "refuted"

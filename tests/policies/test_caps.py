@@ -106,3 +106,16 @@ def test_a_jump_to_just_above_the_level_is_no_quantile():
 def test_a_plateau_exactly_at_the_level():
     d = ss.derive([ss.Mixture((0.9, 1), (0.1, 50)), 7])
     assert d.quantile(0.9, 3) == d.minimize(quantile=0.9).value == 1
+
+
+def test_work_that_only_tends_to_its_bound_does_not_meet_it():
+    # The work is 1 + exp(-τ)/3, so only τ = ∞ keeps it within 1.
+    d = ss.derive(survival="exp(-x-y/2)", policy="hedge")
+    best = d.minimize(deadline=60, max_work=1)
+    assert best.timeouts == (inf,) and float(mpmath.log(best.value)) == pytest.approx(-60)
+    with pytest.raises(ss.SymsynthError, match="within"):
+        d.minimize(max_work="1-10^(-30)")
+
+
+def test_limited_attempts_are_shortened():
+    assert str(ss.derive(survival="exp(-a x)", restart=True, attempts=2).expected_time) == "1/a"

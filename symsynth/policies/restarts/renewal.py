@@ -63,6 +63,10 @@ class Renewal(Restarted):
     def gradient(self, expected_time: Expr) -> tuple[Expr, ...]:
         return (self._line.piecewise(self.slopes),)
 
+    def other_forms(self) -> Iterator[Expr]:
+        """By default the formula is only rearranged."""
+        return iter(())
+
     def optimal_cases(self, derived: Derived) -> list[Case]:
         """From the sign of the slope where algebra can follow it, and else from the hazard rate."""
         law, mean, at_zero = self.law, derived.expected_time, None
