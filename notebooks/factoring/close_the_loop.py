@@ -11,6 +11,17 @@ from algorithms import ALGORITHMS, CUTOFF, tasks
 from symsynth import combine, measure, schedule
 
 
+def ending_in_rho(stages):
+    """The stages as one callable, which falls back on rho if the last one passes the cutoff.
+
+    A few tasks, or a busy machine, can make a schedule end in one of the other two algorithms,
+    and those take hours on a task of the wrong kind.
+    """
+    *first, (last, _) = stages
+    ending = [] if last == "rho" else [(last, CUTOFF)]
+    return combine([*first, *ending, ("rho", None)], ALGORITHMS)
+
+
 def observe(combined, fresh):
     """The wall time of each call, and the part of it that was spent in the algorithms."""
     walls, inside = [], []
@@ -47,7 +58,7 @@ print(measured, plan, sep="\n\n", end="\n\n")
 
 fresh = tasks(options.size, seed=2)
 print(f"{'mean time in ms':<24}{'predicted':>10}{'observed':>16}{'overhead':>10}")
-show("schedule", plan.mean, *observe(combine(plan, ALGORITHMS), fresh))
-alone = combine([(ALGORITHMS[plan.single_best], None)])
+show("schedule", plan.mean, *observe(ending_in_rho(plan.stages), fresh))
+alone = ending_in_rho([(plan.single_best, None)])
 show(f"{plan.single_best} alone", plan.single_best_mean, *observe(alone, fresh))
 print("Observed: on fresh tasks, ± a standard error. It includes the overhead; predicted does not.")
