@@ -33,6 +33,7 @@ from sympy import (
 )
 from sympy.core.cache import cacheit
 
+from symsynth.core.errors import UndecidedError
 from symsynth.core.exact import exponential, power
 
 # The functions that SymPy would rewrite.
@@ -57,6 +58,20 @@ def symbols_of(expr: Basic) -> frozenset[Symbol]:
     if expr.is_Symbol or isinstance(expr, BINDERS):
         return frozenset(expr.free_symbols)
     return frozenset().union(*map(symbols_of, expr.args))
+
+
+def inert_integral(integrand: Expr, *limits: tuple[Symbol, Expr, Expr]) -> Expr:
+    """The unevaluated integral of something that may hold a sum.
+
+    SymPy moves the cases of an integrand to its top, even out of the sum that binds their index.
+    What is then left is not the integral that was asked for.
+    """
+    integral = InertIntegral(integrand, *limits)
+    if not symbols_of(integral.function) <= symbols_of(integrand) | {*integral.variables}:
+        raise UndecidedError(
+            "no integral was found for a series whose terms have their steps at different times"
+        )
+    return integral
 
 
 def depends(expr: Basic, symbol: Symbol) -> bool:

@@ -16,8 +16,8 @@ from sympy.core.function import AppliedUndef
 
 from symsynth.core.expressions import (
     BINDERS,
-    InertIntegral,
     depends,
+    inert_integral,
     is_defined,
     separated,
     size,
@@ -368,4 +368,4 @@ def _unevaluated(expr: Expr, v: Symbol, cell: Cell) -> Expr:
     """The integral as it is, with its constant factors outside."""
     integrand = short_constant(expr, cell) if is_smooth(expr) else with_steps(expr)
     constant, varying = separated(integrand, v)
-    return constant * InertIntegral(varying, (v, *cell.range(v)))
+    return constant * inert_integral(varying, (v, *cell.range(v)))

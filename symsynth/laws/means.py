@@ -5,7 +5,7 @@ from contextlib import suppress
 from sympy import And, Basic, Expr, Piecewise, S, oo
 
 from symsynth.core.errors import UndecidedError
-from symsynth.core.expressions import InertIntegral, substitute
+from symsynth.core.expressions import inert_integral, substitute
 from symsynth.laws.law import Law
 from symsynth.laws.model import Model
 from symsynth.laws.poles import pole_conditions
@@ -45,5 +45,5 @@ def _as_integral(model: Model, index: int) -> Expr:
     variables, v = model.law.variables, model.law.variables[index]
     if model.is_survival:
         marginal = substitute(model.written, {w: S.Zero for w in variables if w != v})
-        return InertIntegral(marginal, (v, 0, oo))
-    return InertIntegral(v * model.written, *((w, 0, oo) for w in reversed(variables)))
+        return inert_integral(marginal, (v, 0, oo))
+    return inert_integral(v * model.written, *((w, 0, oo) for w in reversed(variables)))

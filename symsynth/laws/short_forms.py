@@ -134,7 +134,7 @@ def _one_sum_for_each_range(model: Model, taus: Sequence[Symbol], formula: Expr)
     law, sums = model.law, []
     for limits, terms in by_range.items():
         total = Add(*terms)
-        if total.has(Sum) or taus[1:] or size(total) > _LARGEST:
+        if total.has(Sum) or len(taus) != 1 or size(total) > _LARGEST:
             return formula
         scope = Scope(Tuple(total), limits, law.assumptions, law.engine.for_every_index)
         everywhere = replace(Cell.orthant(list(taus), scope.assumptions), may_assume=False)

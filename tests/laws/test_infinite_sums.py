@@ -131,3 +131,17 @@ def test_a_mixture_of_any_length_can_be_hedged():
 def test_a_finite_lattice_with_binomial_weights():
     law = "Sum(binomial(N-1,n-1)/2^(N-1)*DiracDelta(x-2^n),(n,1,N))"
     assert ss.derive(law, restart=True).subs({"N": 2}).evaluate(4) == 3
+
+
+def test_an_index_never_escapes_from_its_sum_into_an_integral():
+    masses = "Sum((1/n^2 - 1/(n + 1)^2) * DiracDelta(x - 2^n), (n, 1, oo))"
+    with pytest.raises(ss.UndecidedError, match="steps at different times"):
+        ss.derive([masses, 16], policy="hedge").evaluate(1)
+
+
+def test_a_series_has_a_formula_under_a_policy_with_no_timeout():
+    found = ss.derive(["Sum(2^(-n) * sqrt(n) * exp(-sqrt(n)*x), (n, 1, oo))", 3], policy="x/2+y/2")
+    # At half speed each, the total time is 2·min(x, 3).
+    rates = {n: mpmath.sqrt(n) for n in range(1, 60)}
+    capped = mpmath.fsum(mpf(2) ** -n * (1 - exp(-3 * rate)) / rate for n, rate in rates.items())
+    assert float(found.expected_time) == pytest.approx(2 * float(capped), rel=1e-9)
