@@ -204,11 +204,9 @@ def derivative(expr: Expr, v: Symbol) -> Expr:
 def _by_chain_rule(expr: Expr, varying: list[int], v: Symbol) -> Expr:
     """The derivative of a function whose arguments with the indices `varying` depend on `v`."""
     args = expr.args
-    if isinstance(expr, Function) and varying == [len(args) - 1] and not expr.is_Piecewise:
-        if factors := _slope_factors(expr):
-            return Mul(*factors, derivative(args[-1], v))
-        if (slope := _last_slope(expr)) is not None:
-            return slope * derivative(args[-1], v)
+    is_call = isinstance(expr, Function) and not expr.is_Piecewise
+    if is_call and varying == [len(args) - 1] and (factors := _slope_factors(expr)):
+        return Mul(*factors, derivative(args[-1], v))
     # symsynth's own special functions have a slope in other arguments too.
     if hasattr(expr, "slopes") and None not in (slopes := [expr.slopes()[i] for i in varying]):
         return Add(*(s * derivative(args[i], v) for i, s in zip(varying, slopes, strict=True)))
@@ -216,9 +214,10 @@ def _by_chain_rule(expr: Expr, varying: list[int], v: Symbol) -> Expr:
 
 
 def _slope_factors(call: Function) -> tuple[Expr, ...]:
-    """The slope in the last argument, for functions whose slope SymPy would rewrite.
+    """The factors of the slope in the last argument, or none if it has no formula.
 
-    The factors stay apart, since SymPy would multiply a number into a sum beside it.
+    Slopes that SymPy would rewrite are spelt out. The factors stay apart, since SymPy would
+    multiply a number into a sum beside it.
     """
     z = call.args[-1]
     if isinstance(call, erf | erfc):
@@ -230,16 +229,10 @@ def _slope_factors(call: Function) -> tuple[Expr, ...]:
     if isinstance(call, betainc):
         a, b, *_ = call.args
         return power(z, a - 1), power(1 - z, b - 1)
-    return ()
-
-
-def _last_slope(call: Function) -> Expr | None:
-    """The slope in the last argument of any other function, if it has a formula."""
     if isinstance(call, uppergamma | lowergamma):
-        s, z = call.args
-        integrand = power(z, s - 1) * exponential(-z)
-        return integrand if isinstance(call, lowergamma) else -integrand
-    return None if type(call).fdiff is Function.fdiff else call.fdiff(len(call.args))
+        integrand = power(z, call.args[0] - 1) * exponential(-z)
+        return (integrand if isinstance(call, lowergamma) else -integrand,)
+    return () if type(call).fdiff is Function.fdiff else (call.fdiff(len(call.args)),)
 
 
 def _by_leibniz(integral: Integral, v: Symbol) -> Expr:
